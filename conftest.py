@@ -1,0 +1,29 @@
+"""Add one last cell to every chapter that nbval runs: it moves each control of each explorer."""
+
+from collections import defaultdict
+
+import nbformat
+import pytest
+from nbval.plugin import IPyNbCell, IPyNbFile
+
+SWEEP = """\
+from course_lib.pictures import sweep_shown
+assert sweep_shown() == {count}, "an explorer in the committed notebook was not displayed"
+"""
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    if isinstance(collector, IPyNbFile) and report.passed:
+        outputs = [output for cell in collector.nb.cells for output in cell.get("outputs", [])]
+        count = sum("descent-still" in output.get("data", {}).get("text/html", "") for output in outputs)
+        if count:
+            cell = nbformat.v4.new_code_cell(SWEEP.format(count=count), execution_count=1)
+            options = defaultdict(bool, check=True)
+            report.result.append(
+                IPyNbCell.from_parent(
+                    collector, name="sweep", cell_num=len(report.result), cell=cell, options=options
+                )
+            )
+    return report

@@ -1,0 +1,33 @@
+"""Problems, the counting oracle, `run` and the trace. Everything else builds on these."""
+
+from .errors import CourseError
+from .inputs import as_array, as_count, as_generator, as_number
+from .oracle import Oracle
+from .problem import Problem
+from .protocol import as_iterate, method_name, start_method, wanted_by
+from .run import run
+from .trace import Trace
+from .types import Array, Domain, Iterates, Method, Regularizer, Seed, Step
+
+__all__ = [
+    "Array",
+    "CourseError",
+    "Domain",
+    "Iterates",
+    "Method",
+    "Oracle",
+    "Problem",
+    "Regularizer",
+    "Seed",
+    "Step",
+    "Trace",
+    "as_array",
+    "as_count",
+    "as_generator",
+    "as_iterate",
+    "as_number",
+    "method_name",
+    "run",
+    "start_method",
+    "wanted_by",
+]

@@ -1,0 +1,140 @@
+"""What a method sees of a problem: answers to queries, each one counted."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .errors import CourseError
+from .problem import Problem, as_value
+from .types import Array
+
+# A method that asks this often without yielding is taken to be stuck.
+PATIENCE = 250_000
+
+
+class Oracle:
+    """The `f` of `method(f, x)`. It hides the minimiser, the optimal value and the constants.
+
+    `domain` and `regularizer` are open to the method, since the lectures treat them as known.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.domain, self.regularizer = problem.domain, problem.regularizer
+        self._value, self._grad, self._hess = problem.value, problem.grad, problem.hess
+        self._further = problem.oracles
+        self._shape = problem.x0.shape
+        self._calls = dict.fromkeys(["value", "grad", "hess", "project", "prox", *problem.oracles], 0)
+        self._notes: dict[str, Any] = {}
+        self._since_yield = 0
+
+    def value(self, x: Array) -> float:
+        """f(x), without the regulariser."""
+        return as_value(self._value(self._query("value", x)))
+
+    def grad(self, x: Array) -> Array:
+        """The gradient at x; at a kink, one subgradient."""
+        if self._grad is None:
+            raise CourseError(
+                "This method needs a gradient, but the problem has none: pass `grad=` to Problem."
+            )
+        answer = self._grad(self._query("grad", x))
+        if answer is None:
+            raise CourseError("The gradient function returned None: end it with `return`.")
+        # A copy, so that `g *= step` cannot reach an array that the problem keeps.
+        gradient = np.array(answer, dtype=float, ndmin=1)
+        if gradient.shape != self._shape:
+            raise CourseError(
+                f"The gradient has shape {gradient.shape} but x has shape {self._shape}: "
+                "return one partial derivative for each entry of x."
+            )
+        return gradient
+
+    def hess(self, x: Array) -> Array:
+        """The n-by-n Hessian at x."""
+        if self._hess is None:
+            raise CourseError(
+                "This method needs a Hessian, but the problem has none: pass `hess=` to Problem."
+            )
+        x = self._query("hess", x)
+        answer = self._hess(x)
+        hessian = answer.copy() if hasattr(answer, "tocsr") else np.array(answer, dtype=float, ndmin=2)
+        if hessian.shape != (x.size, x.size):
+            raise CourseError(
+                f"The Hessian has shape {hessian.shape}: return a {x.size}-by-{x.size} matrix for this x."
+            )
+        return hessian
+
+    def project(self, x: Array) -> Array:
+        """The point of the domain nearest to x; x itself where there is no constraint."""
+        x = self._query("project", x)
+        return x if self.domain is None else self.domain.project(x)
+
+    def prox(self, x: Array, step: float) -> Array:
+        """argmin_y g(y) + |y - x|² / (2 step), where g is the regulariser or the domain's indicator."""
+        x = self._query("prox", x)
+        if self.regularizer is None:
+            return x if self.domain is None else self.domain.project(x)
+        if self.domain is not None:
+            raise CourseError(
+                "The problem has both a domain and a regulariser, and their joint proximal map is unknown: "
+                "put the constraint inside the regulariser's own `prox`."
+            )
+        return self.regularizer.prox(x, step)
+
+    def note(self, **state: Any) -> None:
+        """Attach inner state to the next iterate: after `f.note(y=y)` it is `trace.notes["y"][k]`."""
+        for name, value in state.items():
+            self._notes[name] = value.copy() if isinstance(value, np.ndarray | list) else value
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._further:
+            raise _NoSuchQuery(_explain_missing(name, list(self._calls)))
+
+        def counted(*arguments: Any, **keywords: Any) -> Any:
+            self._count(name)
+            answer = self._further[name](*arguments, **keywords)
+            return answer.copy() if isinstance(answer, np.ndarray) else answer
+
+        return counted
+
+    def __call__(self, x: Array) -> float:
+        return self.value(x)
+
+    def _count(self, name: str) -> None:
+        self._calls[name] += 1
+        self._since_yield += 1
+        if self._since_yield > PATIENCE:
+            raise CourseError(
+                f"The method made {PATIENCE:,} oracle calls without yielding a point: "
+                "put `yield x` inside its loop, and see that inner loops end."
+            )
+
+    def _query(self, name: str, x: Any) -> Array:
+        self._count(name)
+        point: Array = np.asarray(x, dtype=float)
+        if point.shape == self._shape:
+            return point
+        if point.ndim == 0 and self._shape == (1,):
+            return point.reshape(1)
+        raise CourseError(
+            f"f.{name} was asked at a point of shape {point.shape}, but x0 has shape {self._shape}: "
+            "keep the shape of x through the update."
+        )
+
+
+class _NoSuchQuery(CourseError, AttributeError):
+    """Both kinds, so that `hasattr(f, name)` answers and a student still gets the sentence."""
+
+
+def _explain_missing(name: str, offered: list[str]) -> str:
+    if name in ("x_star", "f_star"):
+        return f"The oracle hides {name}: a method has to find it from values and gradients."
+    if name in ("L", "mu", "M", "R", "kappa"):
+        return f"The oracle does not tell {name}: make it a parameter, as in `def method(f, x, *, {name})`."
+    return (
+        f"This problem has no query f.{name}: it answers {', '.join(offered)}, "
+        f"and `Problem(..., oracles={{{name!r}: function}})` adds another."
+    )

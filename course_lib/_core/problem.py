@@ -1,0 +1,122 @@
+"""A function to minimise, with what is known about it."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .errors import CourseError
+from .inputs import as_array, as_number, require_ordered_curvatures
+from .types import Array, Domain, Regularizer
+
+
+class Problem:
+    """Minimise `value(x) + regularizer.value(x)` over `domain`, starting from `x0`.
+
+    The constants are claims that theorems rely on. `L`: the gradient is L-Lipschitz. `mu`: the function is
+    mu-strongly convex, so `mu=0` says "convex" and `mu=None` claims nothing. `M`: the function is
+    M-Lipschitz. `f_star` is computed from `x_star` when only that is given.
+
+    `oracles` adds queries by name: `{"hess_vec": function}` gives methods a counted `f.hess_vec`.
+    `constants` adds claims by name, for theorems to ask for: `{"quadratic": True}`.
+    """
+
+    def __init__(
+        self,
+        value: Callable[[Array], Any],
+        grad: Callable[[Array], Any] | None = None,
+        *,
+        x0: Any,
+        hess: Callable[[Array], Any] | None = None,
+        domain: Domain | None = None,
+        regularizer: Regularizer | None = None,
+        L: float | None = None,
+        mu: float | None = None,
+        M: float | None = None,
+        x_star: Any = None,
+        f_star: float | None = None,
+        name: str = "your problem",
+        oracles: Mapping[str, Callable[..., Any]] | None = None,
+        constants: Mapping[str, Any] | None = None,
+    ) -> None:
+        for label, function in {"value": value, "grad": grad, "hess": hess, **(oracles or {})}.items():
+            if not callable(function) and (function is not None or label == "value"):
+                raise CourseError(f"{label} must be a function of x: pass `{label}=lambda x: ...`.")
+        if domain is not None and not hasattr(domain, "project"):
+            raise CourseError("domain must be a set that can project, such as cl.sets.Ball(center, radius).")
+        if regularizer is not None and not hasattr(regularizer, "prox"):
+            raise CourseError("regularizer needs `value` and `prox`, as cl.prox.L1(weight) has.")
+        self.value, self.grad, self.hess = value, grad, hess
+        self.domain, self.regularizer, self.name = domain, regularizer, name
+        self.oracles, self.constants = dict(oracles or {}), dict(constants or {})
+        self.x0 = as_array(x0, "x0")
+        self.L = None if L is None else as_number(L, "L", at_least=0)
+        self.mu = None if mu is None else as_number(mu, "mu", at_least=0)
+        self.M = None if M is None else as_number(M, "M", at_least=0)
+        require_ordered_curvatures(self.mu, self.L)
+        self.x_star = None if x_star is None else as_array(x_star, "x_star")
+        if self.x_star is not None and self.x_star.shape != self.x0.shape:
+            raise CourseError(
+                f"x_star has shape {self.x_star.shape} but x0 has shape {self.x0.shape}: make them agree."
+            )
+        if f_star is None and self.x_star is not None:
+            f_star = self.objective(self.x_star)
+        self.f_star = None if f_star is None else as_number(f_star, "f_star")
+
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self.x0.size
+
+    @property
+    def R(self) -> float | None:
+        """The distance from the start to `x_star`."""
+        return None if self.x_star is None else float(np.linalg.norm(self.x0 - self.x_star))
+
+    @property
+    def kappa(self) -> float | None:
+        """The condition number L / mu."""
+        if self.L is None or self.mu is None:
+            return None
+        return self.L / self.mu if self.mu else math.inf
+
+    def objective(self, x: Any) -> float:
+        """The value at x, regulariser included."""
+        x = np.array(x, dtype=float, ndmin=1)
+        value = as_value(self.value(x))
+        return value if self.regularizer is None else value + self.regularizer.value(x)
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A copy with some arguments changed: `problem.replace(x0=[1, 2])`."""
+        arguments = {name: getattr(self, name) for name in _ARGUMENTS}
+        if unknown := changes.keys() - arguments.keys():
+            raise CourseError(
+                f"A Problem has no argument {min(unknown)!r}: choose from {', '.join(arguments)}."
+            )
+        if changes.keys() & {"value", "regularizer", "domain"}:
+            # The old solution belongs to the old problem.
+            arguments.update(x_star=None, f_star=None)
+        return Problem(**(arguments | changes))
+
+    def __repr__(self) -> str:
+        known = {"L": self.L, "mu": self.mu, "M": self.M, "R": self.R}
+        facts = [f"{name} = {value:.4g}" for name, value in known.items() if value is not None]
+        return f"Problem({', '.join([self.name, f'n = {self.n}', *facts])})"
+
+
+_ARGUMENTS = tuple(inspect.signature(Problem).parameters)
+
+
+def as_value(answer: Any) -> float:
+    """What a `value` function returned, as a float."""
+    if isinstance(answer, float):
+        return float(answer)
+    if answer is None:
+        raise CourseError("The value function returned None: end it with `return`.")
+    if np.size(answer) != 1:
+        raise CourseError(
+            f"The value function returned shape {np.shape(answer)}, not one number: is a sum missing?"
+        )
+    return float(np.asarray(answer).item())

@@ -1,0 +1,89 @@
+"""The agreement between a method and whatever drives it, with an error for each way to break it."""
+
+import functools
+import inspect
+import math
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .errors import CourseError
+from .inputs import as_number, require_ordered_curvatures
+from .types import Array, Iterates, Method
+
+
+def method_name(method: Callable[..., Any]) -> str:
+    while isinstance(method, functools.partial):
+        method = method.func
+    return getattr(method, "__name__", type(method).__name__)
+
+
+def wanted_by(function: Callable[..., Any], available: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the available values that the function names, and that `partial` has not fixed already."""
+    fixed = function.keywords if isinstance(function, functools.partial) else {}
+    names = inspect.signature(function).parameters
+    return {name: value for name, value in available.items() if name in names and name not in fixed}
+
+
+def start_method(method: Method, f: Any, x: Any, parameters: Mapping[str, Any]) -> Iterates:
+    """Call `method(f, x, **parameters)` and see that it gives a stream of iterates."""
+    if not callable(method):
+        raise CourseError("The first argument must be the method itself: pass its name, without calling it.")
+    _check_parameters(parameters)
+    try:
+        iterates = method(f, x, **parameters)
+    except TypeError:
+        _check_signature(method, parameters)
+        raise
+    if not isinstance(iterates, Iterator):
+        raise CourseError(
+            f"{method_name(method)} does not yield: write `yield x` inside its loop, in place of `return`, "
+            "so that every iterate is handed over."
+        )
+    return iterates
+
+
+def as_iterate(point: Any, shape: tuple[int, ...], method: Method, *, copy: bool = True) -> Array:
+    """What a method yielded, as a float array of the problem's shape."""
+    try:
+        iterate = np.array(point, dtype=float, ndmin=1, copy=copy or None)
+    except (TypeError, ValueError):
+        iterate = None
+    if iterate is None or point is None:
+        raise CourseError(
+            f"{method_name(method)} yielded {type(point).__name__}, not a point: write `yield x`, "
+            "and pass anything else through `f.note(name=value)`."
+        )
+    if iterate.shape != shape:
+        raise CourseError(
+            f"{method_name(method)} yielded shape {iterate.shape}, but x0 has shape {shape}: "
+            "yield the new point and nothing else."
+        )
+    return iterate
+
+
+def _check_parameters(parameters: Mapping[str, Any]) -> None:
+    for name, value in parameters.items():
+        if isinstance(value, numbers.Real) and math.isnan(value):
+            raise CourseError(f"{name} is NaN: check the formula that produced it.")
+        if name in ("step", "momentum", "L", "mu") and isinstance(value, str):
+            raise CourseError(f"{name} is the text {value!r}: pass a number, without quotes.")
+    L, mu = parameters.get("L"), parameters.get("mu")
+    require_ordered_curvatures(
+        as_number(mu, "mu", at_least=0) if isinstance(mu, numbers.Real) else None,
+        as_number(L, "L", above=0) if isinstance(L, numbers.Real) else None,
+    )
+
+
+def _check_signature(method: Method, parameters: Mapping[str, Any]) -> None:
+    signature = inspect.signature(method)
+    try:
+        signature.bind(None, None, **parameters)
+    except TypeError as error:
+        takes = ", ".join(list(signature.parameters)[2:]) or "none"
+        raise CourseError(
+            f"{method_name(method)} cannot be called as method(f, x, ...), {error}: "
+            f"give its parameters by name (it has: {takes})."
+        ) from None

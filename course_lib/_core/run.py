@@ -1,0 +1,144 @@
+"""Drive a method on a problem and record what happens."""
+
+import math
+from itertools import islice
+from typing import Any, Literal
+
+import numpy as np
+
+from .errors import CourseError
+from .inputs import as_count
+from .oracle import Oracle
+from .problem import Problem, as_value
+from .protocol import as_iterate, start_method
+from .trace import Status, Trace
+from .types import Method
+
+_MOST_ITERATIONS = 10**8
+_MOST_BYTES = 8e9
+# Stopping at |x| = 1e100 leaves room to square an iterate without overflow.
+_ESCAPE_SQUARED = 1e200
+# A run that ends this far above its start, relative to 1 + |f(x0)|, has diverged even if it is still finite.
+_BLOW_UP = 1e10
+
+
+def run(
+    method: Method,
+    problem: Problem,
+    iterations: int,
+    *,
+    record: Literal["iterates", "values", "ends"] = "iterates",
+    **parameters: Any,
+) -> Trace:
+    """Take up to `iterations` points from `method(f, x0, **parameters)`.
+
+    `record="values"` keeps every value but only the first and last point. `record="ends"` keeps the first
+    and last of everything, and evaluates nothing in between.
+    """
+    iterations = _check_request(problem, iterations, record)
+    f, shape = Oracle(problem), problem.x0.shape
+    every_point, every_value = record == "iterates", record != "ends"
+    value_at, regularizer = problem.value, problem.regularizer
+    status: Status = "stopped"
+    k, last = 0, problem.x0.copy()
+    notes: dict[str, dict[int, Any]] = {}
+
+    with np.errstate(all="ignore"):
+        points, values, calls = [last], [_starting_value(problem)], [f._calls.copy()]
+        try:
+            for point in islice(start_method(method, f, problem.x0.copy(), parameters), iterations):
+                x = as_iterate(point, shape, method)
+                f._since_yield = 0
+                value = 0.0
+                if not np.vdot(x, x) < _ESCAPE_SQUARED or (
+                    every_value and not math.isfinite(value := as_value(value_at(x)))
+                ):
+                    status = "diverged"
+                    break
+                k, last = k + 1, x
+                if every_point:
+                    points.append(x)
+                if every_value:
+                    values.append(value if regularizer is None else value + regularizer.value(x))
+                    calls.append(f._calls.copy())
+                if f._notes:
+                    _file_notes(f._notes, notes, k if every_value else 1, every_point)
+        except OverflowError:
+            status = "diverged"
+        if k and not every_point:
+            points.append(last)
+        if k and not every_value:
+            values.append(problem.objective(last))
+            calls.append(f._calls.copy())
+
+    if status != "diverged":
+        if not values[-1] <= values[0] + _BLOW_UP * (1 + abs(values[0])):
+            status = "diverged"
+        elif k == iterations:
+            status = "finished"
+        else:
+            # What the method asked and noted before it ended belongs to its last point.
+            calls[-1] = f._calls.copy()
+            _file_notes(f._notes, notes, len(values) - 1, every_point)
+    if k == 0 and iterations and status != "finished":
+        _check_first_gradient(problem)
+    return Trace(
+        method=method,
+        problem=problem,
+        parameters=parameters,
+        status=status,
+        k=np.arange(k + 1) if every_value else np.unique([0, k]),
+        x=np.array(points),
+        values=np.array(values),
+        calls={name: np.array([row[name] for row in calls]) for name in f._calls},
+        notes={name: [rows.get(row) for row in range(len(values))] for name, rows in notes.items()},
+    )
+
+
+def _check_request(problem: Problem, iterations: int, record: str) -> int:
+    if not isinstance(problem, Problem):
+        raise CourseError(
+            "The second argument must be a problem: wrap it as cl.Problem(value, grad, x0=...)."
+        )
+    if record not in ("iterates", "values", "ends"):
+        raise CourseError(f'record must be "iterates", "values" or "ends", not {record!r}.')
+    iterations = as_count(iterations, "iterations")
+    if iterations > _MOST_ITERATIONS:
+        raise CourseError(
+            f"{iterations:.0e} iterations would take hours: ask for at most {_MOST_ITERATIONS:.0e}."
+        )
+    needed = 8 * problem.n * iterations
+    if record == "iterates" and needed > _MOST_BYTES:
+        raise CourseError(f'Keeping every iterate would take {needed / 1e9:.0f} GB: pass record="values".')
+    return iterations
+
+
+def _starting_value(problem: Problem) -> float:
+    try:
+        value = as_value(problem.value(problem.x0.copy()))
+    except OverflowError:
+        value = math.inf
+    if not math.isfinite(value):
+        raise CourseError(
+            f"The value at x0 is {value}: start strictly inside the function's domain, "
+            "and see that its data holds no NaN."
+        )
+    return value if problem.regularizer is None else value + problem.regularizer.value(problem.x0)
+
+
+def _check_first_gradient(problem: Problem) -> None:
+    """A run that fails before its first step may owe that to the problem, not to the method."""
+    with np.errstate(all="ignore"):
+        if problem.grad is not None and np.isnan(Oracle(problem).grad(problem.x0.copy())).any():
+            raise CourseError(
+                "The gradient at x0 holds NaN: look for 0/0 in its formula, or NaN in its data."
+            )
+
+
+def _file_notes(
+    pending: dict[str, Any], notes: dict[str, dict[int, Any]], row: int, arrays_too: bool
+) -> None:
+    for name, value in pending.items():
+        if arrays_too or not isinstance(value, np.ndarray):
+            notes.setdefault(name, {})[row] = value
+    pending.clear()

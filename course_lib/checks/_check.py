@@ -1,0 +1,88 @@
+"""An exercise's check: it tries an answer on seeded inputs and says what is wrong with it."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from .._core import CourseError
+from ._own_work import UsedTheLibrary, watched
+
+Trial: TypeAlias = Callable[[Any, np.random.Generator], str]
+Forbidden: TypeAlias = Sequence[ModuleType | Callable[..., Any]]
+
+_LIBRARY = str(Path(__file__).parents[1])
+
+
+class Wrong(Exception):
+    """Raised inside a check, with the diagnosis for the student."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["correct", "not attempted", "wrong"]
+    message: str
+
+    def __str__(self) -> str:
+        heading = {"correct": "✓ Correct.", "not attempted": "○ Not attempted.", "wrong": "✗ Not yet."}
+        return f"{heading[self.status]} {self.message}"
+
+
+@dataclass(frozen=True)
+class Check:
+    """Call it with an answer to print feedback. It raises only in `grade`, so a sheet always runs to its end."""
+
+    trial: Trial
+    trials: int
+    without: Forbidden
+
+    def __call__(self, answer: Any) -> None:
+        print(self.judge(answer))
+
+    def grade(self, answer: Any, *, seed: int) -> None:
+        """Raise unless the answer is correct, both on the inputs of the visible check and on this seed's."""
+        for outcome in (self.judge(answer, seed=each) for each in (0, seed)):
+            if outcome.status != "correct":
+                raise AssertionError(str(outcome))
+
+    def judge(self, answer: Any, *, seed: int = 0) -> Outcome:
+        if not callable(answer):
+            return Outcome(
+                "wrong", "The check needs your function itself: pass its name, without calling it."
+            )
+        rng = np.random.default_rng(seed)
+        answer = watched(answer, self.without) if self.without else answer
+        try:
+            with np.errstate(all="ignore"):
+                remarks = [self.trial(answer, rng) for _ in range(self.trials)]
+        except NotImplementedError:
+            return Outcome("not attempted", "Put your code in place of `raise NotImplementedError()`.")
+        except (Wrong, CourseError, UsedTheLibrary) as mistake:
+            return Outcome("wrong", str(mistake))
+        except Exception as error:
+            return Outcome("wrong", _explain(error))
+        return Outcome("correct", remarks[0])
+
+
+def exercise(*, trials: int = 5, without: Forbidden = ()) -> Callable[[Trial], Check]:
+    """Make a `Check` of `trial(answer, rng)`, which draws one input, and raises `Wrong` or returns a remark.
+
+    `without` lists the library functions, or whole packages, that would do the student's work for them.
+    """
+    return lambda trial: Check(trial, trials, without)
+
+
+def _explain(error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [f for f in frames if not f.filename.startswith(_LIBRARY) and "site-packages" not in f.filename]
+    if not theirs:
+        return (
+            "The check could not use what your function takes or returns: compare both with the task "
+            f"({type(error).__name__}: {error})."
+        )
+    line = f" at `{theirs[-1].line}`" if theirs[-1].line else ""
+    return f"Your code raised {type(error).__name__}{line}: {error}"

@@ -1,0 +1,107 @@
+"""The heavy ball, its tunings, and its exact behaviour on quadratics."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Oracle, as_number
+
+__all__ = [
+    "averaged_gradient_form",
+    "frictionless_averages",
+    "from_averaged_gradient",
+    "heavy_ball",
+    "heavy_ball_matrix",
+    "heavy_ball_radius",
+    "heavy_ball_rate",
+    "polyak_tuning",
+    "restarted_frictionless",
+    "summed_gradient_form",
+    "to_averaged_gradient",
+]
+
+
+def heavy_ball(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates:
+    """A gradient step, plus a share of the last move. It starts at rest."""
+    previous = x
+    while True:
+        x, previous = x - step * f.grad(x) + momentum * (x - previous), x
+        yield x
+
+
+def summed_gradient_form(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates:
+    """The heavy ball through a discounted sum of gradients (Doikov, (3.44))."""
+    s = 0 * x
+    while True:
+        s = momentum * s + f.grad(x)
+        x = x - step * s
+        yield x
+
+
+def averaged_gradient_form(
+    f: Oracle, x: Array, *, alpha: float, gamma: float, warm: bool = False
+) -> Iterates:
+    """The heavy ball through a moving average of gradients (Waldspurger, Algorithm 3, if `warm`)."""
+    m = f.grad(x) if warm else 0 * x
+    while True:
+        m = gamma * m + (1 - gamma) * f.grad(x)
+        x = x - alpha * m
+        yield x
+
+
+def to_averaged_gradient(step: float, momentum: float) -> dict[str, float]:
+    """The `alpha` and `gamma` with which `averaged_gradient_form` is this heavy ball."""
+    if momentum == 1:
+        raise CourseError("With momentum 1 a moving average takes in no gradient: use summed_gradient_form.")
+    return {"alpha": step / (1 - momentum), "gamma": momentum}
+
+
+def from_averaged_gradient(alpha: float, gamma: float) -> dict[str, float]:
+    """The `step` and `momentum` with which `heavy_ball` is this `averaged_gradient_form`."""
+    return {"step": alpha * (1 - gamma), "momentum": gamma}
+
+
+def polyak_tuning(L: float, mu: float) -> dict[str, float]:
+    """The `step` and `momentum` with the best rate on quadratics whose eigenvalues fill [mu, L]."""
+    root_mu = math.sqrt(as_number(mu, "mu", above=0))
+    root_L = math.sqrt(as_number(L, "L", at_least=mu))
+    return {"step": 4 / (root_L + root_mu) ** 2, "momentum": ((root_L - root_mu) / (root_L + root_mu)) ** 2}
+
+
+def heavy_ball_matrix(step: float, momentum: float, curvature: float) -> Array:
+    """The matrix that takes (e_k, e_{k-1}) to (e_{k+1}, e_k) along an eigenvector with this eigenvalue."""
+    return np.array([[1 + momentum - step * curvature, -momentum], [1.0, 0.0]])
+
+
+def heavy_ball_radius(step: Any, momentum: Any, curvature: Any) -> Any:
+    """The spectral radius of `heavy_ball_matrix`, for momentum >= 0. Arrays broadcast."""
+    half_trace = np.abs(1 + momentum - step * curvature) / 2
+    discriminant = half_trace**2 - momentum
+    return np.where(discriminant > 0, half_trace + np.sqrt(np.abs(discriminant)), np.sqrt(momentum))[()]
+
+
+def heavy_ball_rate(step: Any, momentum: Any, mu: float, L: float) -> Any:
+    """The worst spectral radius over curvatures in [mu, L], which is always found at an end."""
+    return np.maximum(heavy_ball_radius(step, momentum, mu), heavy_ball_radius(step, momentum, L))
+
+
+def frictionless_averages(f: Oracle, x: Array, *, L: float) -> Iterates:
+    """Run the heavy ball with momentum 1 and step 1/L. The k-th point yielded is the mean of x_0 … x_{k-1}."""
+    total, k = x, 1
+    yield x
+    for point in heavy_ball(f, x, step=1 / L, momentum=1.0):
+        total, k = total + point, k + 1
+        yield total / k
+
+
+def restarted_frictionless(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
+    """Every ceil(sqrt(12 L / mu)) steps, restart from the average with the least gradient."""
+    period = math.ceil(math.sqrt(12 * L / as_number(mu, "mu", above=0)))
+    while True:
+        least = math.inf
+        for _, average in zip(range(period), frictionless_averages(f, x, L=L)):
+            size = float(np.linalg.norm(f.grad(average)))
+            if size < least:
+                x, least = average, size
+            yield x

@@ -1,0 +1,120 @@
+"""A kept figure that redraws only what moves."""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from .._core import Array, CourseError
+from ._style import STYLE
+
+DPI = 96
+
+
+class Canvas:
+    """Three layers: the frame, drawn once; the backdrop, drawn when its own controls move; the rest."""
+
+    def __init__(
+        self,
+        frame: Callable[[Figure], Any],
+        draw: Callable[..., str | None],
+        backdrop: Callable[..., None] | None,
+        size: tuple[float, float],
+    ) -> None:
+        self._draw, self._backdrop = draw, backdrop
+        self._backdrop_names = list(inspect.signature(backdrop).parameters)[1:] if backdrop else []
+        with matplotlib.rc_context(STYLE):
+            self.figure = Figure(figsize=size, dpi=DPI, layout="constrained")
+            self._agg = FigureCanvasAgg(self.figure)
+            self._axes = frame(self.figure)
+            if self._axes is None:
+                raise CourseError("The frame function must return its axes, for the draw function to use.")
+            for ax in self.figure.axes:
+                ax.set_autoscale_on(False)
+            self._agg.draw()
+        self.figure.set_layout_engine("none")
+        self._fixed = [_fixed_parts(ax) for ax in self.figure.axes]
+        self._keep_frame()
+
+    def set_pixel_ratio(self, ratio: float) -> None:
+        self.figure.set_dpi(DPI * ratio)
+        with matplotlib.rc_context(STYLE):
+            self._agg.draw()
+        self._keep_frame()
+
+    def render(self, values: Mapping[str, Any]) -> tuple[Array, str]:
+        """The pixels, valid until the next call, and the live line."""
+        with matplotlib.rc_context(STYLE):
+            self._restore_background(values)
+            with self._layer():
+                line = self._draw(self._axes, **values)
+        return np.asarray(self._agg.buffer_rgba()), line if isinstance(line, str) else ""
+
+    def to_data(self, panel: int, across: float, down: float) -> tuple[float, float] | None:
+        """The data coordinates of a place given as fractions of the picture, if it lies in this panel."""
+        ax = self.figure.axes[panel]
+        pixel = (across * self.figure.bbox.width, (1 - down) * self.figure.bbox.height)
+        if not ax.bbox.contains(*pixel):
+            return None
+        x, y = ax.transData.inverted().transform(pixel)
+        return float(x), float(y)
+
+    def extent(self, panel: int) -> list[float]:
+        """Left, top, right and bottom of a panel, as fractions of the picture."""
+        box = self.figure.axes[panel].get_position()
+        return [float(edge) for edge in (box.x0, 1 - box.y1, box.x1, 1 - box.y0)]
+
+    def _keep_frame(self) -> None:
+        self._frame_pixels = self._backdrop_pixels = self._agg.copy_from_bbox(self.figure.bbox)
+        self._backdrop_values: dict[str, Any] | None = None
+
+    def _restore_background(self, values: Mapping[str, Any]) -> None:
+        wanted = {name: values[name] for name in self._backdrop_names}
+        if self._backdrop is None or wanted == self._backdrop_values:
+            self._agg.restore_region(self._backdrop_pixels)
+            return
+        self._agg.restore_region(self._frame_pixels)
+        with self._layer():
+            self._backdrop(self._axes, **wanted)
+        self._backdrop_pixels, self._backdrop_values = self._agg.copy_from_bbox(self.figure.bbox), wanted
+
+    @contextmanager
+    def _layer(self) -> Iterator[None]:
+        """Paint whatever the body adds to the axes, then take it away again."""
+        before = [set(ax.get_children()) for ax in self.figure.axes]
+
+        def added() -> list[Any]:
+            return [a for ax, old in zip(self.figure.axes, before) for a in ax.get_children() if a not in old]
+
+        try:
+            yield
+            self._require_frame_unmoved()
+            for artist in sorted(added(), key=lambda artist: artist.get_zorder()):
+                self.figure.draw_artist(artist)
+        finally:
+            for artist in added():
+                artist.remove()
+            for ax in self.figure.axes:
+                ax.containers.clear()
+                ax.set_prop_cycle(None)
+
+    def _require_frame_unmoved(self) -> None:
+        for ax, fixed in zip(self.figure.axes, self._fixed):
+            if _fixed_parts(ax) != fixed:
+                ax.set(**fixed)
+                raise CourseError(
+                    "The draw function changed an axis's limits, scale or labels, which are drawn only "
+                    "once: set them in the frame function."
+                )
+
+
+def _fixed_parts(ax: Any) -> dict[str, Any]:
+    return {
+        name: getattr(ax, f"get_{name}")()
+        for name in ("xscale", "yscale", "xlim", "ylim", "xlabel", "ylabel")
+    }

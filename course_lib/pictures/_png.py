@@ -1,0 +1,32 @@
+"""Two PNG encoders: a fast one for live frames and a small one for stills."""
+
+import io
+import struct
+import zlib
+
+import numpy as np
+from PIL import Image
+
+from .._core import Array
+
+
+def fast_png(rgba: Array) -> bytes:
+    """Unfiltered rows through zlib. Pillow spends twice this time just on choosing row filters."""
+    height, width, _ = rgba.shape
+    rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)
+    rows[:, 1:] = rgba.reshape(height, -1)
+    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
+    chunks = ((b"IHDR", header), (b"IDAT", zlib.compress(rows.data, 1)), (b"IEND", b""))
+    return b"\x89PNG\r\n\x1a\n" + b"".join(_chunk(*chunk) for chunk in chunks)
+
+
+def small_png(rgba: Array) -> bytes:
+    """A 256-colour picture, about a third of the size, for saving in a notebook."""
+    file = io.BytesIO()
+    picture = Image.fromarray(rgba).convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
+    return file.getvalue()
+
+
+def _chunk(kind: bytes, data: bytes) -> bytes:
+    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(data, zlib.crc32(kind)))

@@ -1,0 +1,3 @@
+"""Ready-made problems, with their constants and, where they are known, their solutions."""
+
+from ._smooth import *

@@ -1,0 +1,157 @@
+"""Small smooth test functions whose minimisers and constants are known exactly."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Problem, Seed, as_array, as_count, as_generator, as_number
+
+__all__ = ["heavy_ball_trap", "huber", "quadratic", "random_smooth_convex", "ripples", "rosenbrock"]
+
+
+def quadratic(
+    kappa: float | None = None,
+    *,
+    spectrum: Any = None,
+    L: float | None = None,
+    n: int | None = None,
+    x0: Any = None,
+    x_star: Any = None,
+    seed: Seed | None = None,
+) -> Problem:
+    """f(x) = (x - x*)ᵀA(x - x*) / 2, where A has the given `spectrum`, or n eigenvalues from L/kappa to L.
+
+    By default L = 1, n = 2, x* = 0 and x0 = x* + (1, …, 1). A is diagonal, and costs O(n), unless a `seed`
+    is given to draw its eigenvectors.
+    """
+    x0 = None if x0 is None else as_array(x0, "x0")
+    x_star = None if x_star is None else as_array(x_star, "x_star")
+    if (kappa is None) == (spectrum is None) or (spectrum is not None and (L is not None or n is not None)):
+        raise CourseError("Describe the quadratic in one way: by `kappa` (with L and n), or by `spectrum`.")
+    if spectrum is None:
+        top = 1.0 if L is None else as_number(L, "L", above=0)
+        if n is None:
+            n = next((point.size for point in (x0, x_star) if point is not None), 2)
+        kappa = as_number(kappa, "kappa", at_least=1)
+        spectrum = np.linspace(top / kappa, top, as_count(n, "n", at_least=1 if kappa == 1 else 2))
+    eigenvalues = as_array(spectrum, "spectrum").ravel()
+    if eigenvalues.min() < 0:
+        raise CourseError("A negative eigenvalue makes the quadratic unbounded below: keep the spectrum ≥ 0.")
+    size = eigenvalues.size
+    center = np.zeros(size) if x_star is None else x_star
+    for name, point in (("x_star", center), ("x0", x0)):
+        if point is not None and point.shape != (size,):
+            raise CourseError(
+                f"{name} has shape {point.shape}: give one entry for each of {size} eigenvalues."
+            )
+    matrix = None
+    if seed is not None:
+        basis = np.linalg.qr(as_generator(seed).standard_normal((size, size)))[0]
+        matrix = (basis * eigenvalues) @ basis.T
+
+    def times(v: Array) -> Array:
+        return eigenvalues * v if matrix is None else matrix @ v
+
+    def value(x: Array) -> float:
+        error = x - center
+        return 0.5 * error.dot(times(error))
+
+    return Problem(
+        value,
+        lambda x: times(x - center),
+        hess=lambda x: np.diag(eigenvalues) if matrix is None else matrix,
+        x0=center + 1 if x0 is None else x0,
+        L=eigenvalues.max(),
+        mu=eigenvalues.min(),
+        x_star=center,
+        name="a quadratic",
+        oracles={"hess_vec": lambda x, v: times(v)},
+        constants={"quadratic": True, "spectrum": eigenvalues},
+    )
+
+
+def huber(width: float = 1.0, *, L: float = 1.0, x0: Any = 3.0) -> Problem:
+    """L|x|²/2 within `width` of the origin, continued outside as a cone of slope L·width."""
+    width, L = as_number(width, "width", above=0), as_number(L, "L", above=0)
+    start = as_array(x0, "x0")
+
+    def value(x: Array) -> float:
+        radius = math.sqrt(np.vdot(x, x))
+        return L * radius**2 / 2 if radius <= width else L * width * (radius - width / 2)
+
+    def grad(x: Array) -> Array:
+        return L * width / max(math.sqrt(np.vdot(x, x)), width) * x
+
+    return Problem(value, grad, x0=start, L=L, mu=0, M=L * width, x_star=0 * start, name="a Huber function")
+
+
+def rosenbrock(steepness: float = 100.0, *, x0: Any = (-1.2, 1.0)) -> Problem:
+    """(1 - u)² + steepness·(v - u²)²: a curved valley, neither convex nor L-smooth for any L."""
+    b = as_number(steepness, "steepness", above=0)
+    return Problem(
+        lambda x: (1 - x[0]) ** 2 + b * (x[1] - x[0] ** 2) ** 2,
+        lambda x: np.array([2 * (x[0] - 1) - 4 * b * x[0] * (x[1] - x[0] ** 2), 2 * b * (x[1] - x[0] ** 2)]),
+        hess=lambda x: np.array(
+            [[2 + b * (12 * x[0] ** 2 - 4 * x[1]), -4 * b * x[0]], [-4 * b * x[0], 2 * b]]
+        ),
+        x0=x0,
+        x_star=(1, 1),
+        name="Rosenbrock's function",
+    )
+
+
+def ripples(depth: float = 1.0, *, x0: Any = 7.0) -> Problem:
+    """The sum of x²/20 + depth·(1 - cos x): smooth, with local minima once the ripples are deep enough."""
+    depth, start = as_number(depth, "depth", at_least=0), as_array(x0, "x0")
+    return Problem(
+        lambda x: np.sum(x**2 / 20 + 2 * depth * np.sin(x / 2) ** 2),
+        lambda x: x / 10 + depth * np.sin(x),
+        hess=lambda x: np.diag((0.1 + depth * np.cos(x)).ravel()),
+        x0=start,
+        L=0.1 + depth,
+        x_star=0 * start,
+        name="a rippled bowl",
+    )
+
+
+def heavy_ball_trap(*, x0: Any = 3.3) -> Problem:
+    """Curvature 25, but 1 on [1, 2]. Polyak's tuning cycles on it (Lessard, Recht and Packard, 2016)."""
+
+    def value(x: Array) -> float:
+        return float(np.sum(12.5 * x**2 - 12 * np.maximum(x - 1, 0) ** 2 + 12 * np.maximum(x - 2, 0) ** 2))
+
+    def grad(x: Array) -> Array:
+        return 25 * x - 24 * np.maximum(x - 1, 0) + 24 * np.maximum(x - 2, 0)
+
+    start = as_array(x0, "x0")
+    return Problem(value, grad, x0=start, L=25, mu=1, x_star=0 * start, name="the heavy-ball trap")
+
+
+def random_smooth_convex(n: int = 5, *, L: float = 1.0, mu: float = 0.0, seed: Seed) -> Problem:
+    """A random L-smooth, mu-strongly convex function that is not quadratic, with a random start.
+
+    It is mu|e|²/2 + (L - mu)·Σ log cosh(aᵢ·e) plus a constant, where e = x - x* and the matrix of the aᵢ has
+    norm 1. Its curvature reaches L at the minimiser and falls to mu far away.
+    """
+    rng, n = as_generator(seed), as_count(n, "n", at_least=1)
+    L, mu = as_number(L, "L", above=0), as_number(mu, "mu", at_least=0)
+    A = rng.standard_normal((2 * n, n))
+    A /= np.linalg.norm(A, 2)
+    center, offset = rng.standard_normal(n), rng.standard_normal()
+
+    def value(x: Array) -> float:
+        error = x - center
+        z = A @ error
+        return offset + mu / 2 * error @ error + (L - mu) * np.sum(np.logaddexp(z, -z) - math.log(2))
+
+    return Problem(
+        value,
+        lambda x: mu * (x - center) + (L - mu) * A.T @ np.tanh(A @ (x - center)),
+        hess=lambda x: mu * np.eye(n) + (L - mu) * (A.T * (1 - np.tanh(A @ (x - center)) ** 2)) @ A,
+        x0=center + 3 * rng.standard_normal(n),
+        L=L,
+        mu=mu,
+        x_star=center,
+        name="a random smooth convex function",
+    )

@@ -1,0 +1,6 @@
+"""The results of the course, each as a `Theorem` whose `check` holds a trace against it."""
+
+from ._common import *
+from ._gradient_descent import *
+from ._momentum import *
+from ._theorem import *

@@ -1,0 +1,112 @@
+"""Set up the course in .venv, if that is not done yet, and start it.
+
+python start.py [FLAG ...]        open JupyterLab on the first chapter; flags go to JupyterLab
+python start.py test [FLAG ...]   run all the tests; flags go to pytest
+python start.py build [04 ...]    rebuild the generated notebooks
+python start.py install           install everything, the test tools too, and stop
+"""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON = (3, 11)
+
+
+def say(message: str) -> None:
+    print(f"[descent] {message}", flush=True)
+
+
+def environment() -> dict[str, str]:
+    """As if .venv were activated, so that its kernel wins over any other installed on the machine."""
+    path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
+    return {**os.environ, "PATH": path, "VIRTUAL_ENV": str(VENV), "JUPYTER_PREFER_ENV_PATH": "1"}
+
+
+def wanted_stamp() -> str:
+    """This changes with the dependencies, and when the folder moves: the install points at its path."""
+    parts = [
+        os.fsencode(ROOT),
+        *((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")),
+    ]
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+
+def works(*arguments: str) -> bool:
+    try:
+        return subprocess.run([str(PYTHON), *arguments], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def install(*, tools: bool) -> None:
+    """The stamp is removed first and written last, so an install that was cut short is never trusted."""
+    stamp = VENV / "descent-installed"
+    had = stamp.read_text(encoding="utf-8").split() if stamp.exists() else []
+    sound = bool(had) and works("-c", "")
+    if sound and had[0] == wanted_stamp() and (not tools or "tools" in had):
+        return
+    tools = tools or "tools" in had
+    stamp.unlink(missing_ok=True)
+    if not sound:
+        say("Step 1 of 2: making a fresh environment in .venv")
+        if subprocess.run([sys.executable, "-m", "venv", "--clear", str(VENV)]).returncode:
+            sys.exit(
+                "[descent] Could not make .venv. On Debian or Ubuntu, install python3-venv and start again."
+            )
+    say("Step 2 of 2: installing the packages. This takes a few minutes, once.")
+    command = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--editable"]
+    if subprocess.run([*command, ".[test]" if tools else "."], cwd=ROOT, env=environment()).returncode:
+        sys.exit("[descent] The install failed, for the reason above. Check the connection, and start again.")
+    stamp.write_text(wanted_stamp() + (" tools" if tools else ""), encoding="utf-8")
+
+
+def command_for(arguments: list[str]) -> list[str]:
+    """The module to run inside .venv, with its arguments."""
+    if arguments[:1] == ["test"]:
+        # A later -n among the flags overrides this one.
+        return ["pytest", "-n", str(min(os.cpu_count() or 1, 4)), *arguments[1:]]
+    if arguments[:1] == ["build"]:
+        return ["course_lib._authoring", *arguments[1:]]
+    # Jupyter refuses an option that is given twice, so ours gives way to the user's.
+    defaults = {
+        "ip": "--ip=127.0.0.1",
+        "default_url": "--LabApp.default_url=/lab/tree/notebooks/00_start.ipynb",
+    }
+    given = {flag.lstrip("-").split("=")[0].split(".")[-1] for flag in arguments if flag.startswith("-")}
+    return ["jupyterlab", *(flag for name, flag in defaults.items() if name not in given), *arguments]
+
+
+def hand_over(command: list[str]) -> int:
+    """Let the program have the terminal and its signals: JupyterLab asks before it quits on Ctrl-C."""
+    if os.name != "nt":
+        os.chdir(ROOT)
+        os.execve(command[0], command, environment())
+    process = subprocess.Popen(command, cwd=ROOT, env=environment())
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return process.wait()
+
+
+def main(arguments: list[str]) -> int:
+    if arguments in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"[descent] The course needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    try:
+        install(tools=arguments[:1] in (["test"], ["build"], ["install"]))
+    except KeyboardInterrupt:
+        sys.exit("\n[descent] Interrupted. Start again, and the install will be redone.")
+    if arguments[:1] == ["install"]:
+        return 0
+    return hand_over([str(PYTHON), "-m", *command_for(arguments)])
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
