@@ -65,6 +65,11 @@ def execute(notebook: NotebookNode, name: str, folder: Path) -> None:
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
+        extra_arguments=[
+            "--InteractiveShell.xmode=Plain",
+            "--InteractiveShell.colors=nocolor",
+            "--log-level=ERROR",
+        ],
         resources={"metadata": {"path": folder}},
     )
     try:

@@ -14,6 +14,13 @@ def require(condition: Any, diagnosis: str) -> None:
         raise Wrong(diagnosis)
 
 
+def require_parts(result: Any, *names: str) -> tuple[Any, ...]:
+    """The parts of an answer that should return several things."""
+    sized = isinstance(result, tuple | list) or np.ndim(result) > 0
+    require(sized and len(result) == len(names), f"Return {len(names)} things: `return {', '.join(names)}`.")
+    return tuple(result)
+
+
 def require_close(
     got: Any, wanted: Any, what: str, *, mistakes: Mapping[str, Any] | None = None, rtol: float = 1e-7
 ) -> None:

@@ -50,19 +50,19 @@ def averaged_gradient_form(
         yield x
 
 
-def to_averaged_gradient(step: float, momentum: float) -> dict[str, float]:
+def to_averaged_gradient(step: float, momentum: float) -> dict[str, Any]:
     """The `alpha` and `gamma` with which `averaged_gradient_form` is this heavy ball."""
     if momentum == 1:
         raise CourseError("With momentum 1 a moving average takes in no gradient: use summed_gradient_form.")
     return {"alpha": step / (1 - momentum), "gamma": momentum}
 
 
-def from_averaged_gradient(alpha: float, gamma: float) -> dict[str, float]:
+def from_averaged_gradient(alpha: float, gamma: float) -> dict[str, Any]:
     """The `step` and `momentum` with which `heavy_ball` is this `averaged_gradient_form`."""
     return {"step": alpha * (1 - gamma), "momentum": gamma}
 
 
-def polyak_tuning(L: float, mu: float) -> dict[str, float]:
+def polyak_tuning(L: float, mu: float) -> dict[str, Any]:
     """The `step` and `momentum` with the best rate on quadratics whose eigenvalues fill [mu, L]."""
     root_mu = math.sqrt(as_number(mu, "mu", above=0))
     root_L = math.sqrt(as_number(L, "L", at_least=mu))

@@ -48,13 +48,14 @@ class Slider:
         }
         if self.log:
             low, high = math.log10(self.low), math.log10(self.high)
-            digits = ".0f" if self._whole else ".4~g" if 1e3 <= self.high < 1e4 else ".3~g"
+            digits = ".0f" if self._whole else ".4g" if 1e3 <= self.high < 1e4 else ".3g"
             step = self.step or (high - low) / 200
             return ipywidgets.FloatLogSlider(min=low, max=high, step=step, readout_format=digits, **common)
         if self._whole:
             return ipywidgets.IntSlider(min=self.low, max=self.high, step=self.step or 1, **common)
         step = self.step or 10 ** math.floor(math.log10((self.high - self.low) / 90))
-        return ipywidgets.FloatSlider(min=self.low, max=self.high, step=step, readout_format=".4~g", **common)
+        digits = f".{max(0, math.ceil(-math.log10(step) - 1e-9))}f"
+        return ipywidgets.FloatSlider(min=self.low, max=self.high, step=step, readout_format=digits, **common)
 
     def _read(self, value: float) -> float:
         # The browser's arithmetic turns 2.0 into 1.9999999999999998, which would miss a critical value.

@@ -34,13 +34,14 @@ class Explorer:
         self,
         frame: Callable[[Figure], Any],
         draw: Callable[..., str | None],
-        controls: Mapping[str, Control],
+        controls: Mapping[str, Any],
         *,
         alt: str,
         backdrop: Callable[..., None] | None = None,
         size: tuple[float, float] = (9.0, 3.5),
     ) -> None:
-        self.controls, self.alt = dict(controls), alt
+        self.controls: dict[str, Control] = dict(controls)
+        self.alt = alt
         for name, control in self.controls.items():
             if not isinstance(control, Control):
                 raise CourseError(f"The control {name!r} must be a Slider, Choice, Toggle, Click or Clicks.")
@@ -141,7 +142,7 @@ class Explorer:
 
     def _assemble(self) -> ipywidgets.VBox:
         for widget in self._inputs.values():
-            widget.observe(lambda _: self._paused or self._answer(self._redraw), "value")
+            widget.observe(lambda _: None if self._paused else self._answer(self._redraw), "value")
         self._screen.observe(lambda change: self._point_at(change.new, pressed=False), "dragged_to")
         self._screen.on_msg(lambda _, message, __: self._receive(message))
         reset = ipywidgets.Button(description="Reset", layout={"width": "64px"})

@@ -39,7 +39,7 @@ def gap_frame(
     ax.grid(True)
 
 
-def legend(figure: Figure, entries: Mapping[str, str | tuple[str, str]]) -> None:
+def legend(figure: Figure, entries: Mapping[str, Sequence[str]]) -> None:
     """A row under the panels. Each label has a colour, or a colour and a format such as "--" or "o"."""
     handles = []
     for entry in entries.values():

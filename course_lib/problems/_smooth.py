@@ -143,7 +143,7 @@ def random_smooth_convex(n: int = 5, *, L: float = 1.0, mu: float = 0.0, seed: S
     def value(x: Array) -> float:
         error = x - center
         z = A @ error
-        return offset + mu / 2 * error @ error + (L - mu) * np.sum(np.logaddexp(z, -z) - math.log(2))
+        return float(offset + mu / 2 * error @ error + (L - mu) * np.sum(np.logaddexp(z, -z) - math.log(2)))
 
     return Problem(
         value,

@@ -57,7 +57,9 @@ UNCONSTRAINED = Hypothesis(
     "a problem with no domain and no regulariser",
     lambda problem: problem.domain is None and problem.regularizer is None,
 )
-CONSTANT_STEP = Hypothesis("a constant, positive step", lambda step: np.isscalar(step) and step > 0)
+CONSTANT_STEP = Hypothesis(
+    "a constant, positive step", lambda step: np.ndim(step) == 0 and not callable(step) and step > 0
+)
 EVERY_ITERATE = Hypothesis(
     'every iterate, so run with record="iterates"', lambda trace: len(trace.x) == trace.iterations + 1
 )
