@@ -221,7 +221,7 @@ def banana() -> pic.Explorer:
 
     controls = {
         "step": pic.Slider(0.001, 0.04, 0.015, log=True),
-        "start": pic.Click((-1.2, 2.0), label="click the left panel to move the start"),
+        "start": pic.Click((-0.9, 1.6), label="click the left panel to move the start"),
     }
     alt = "Gradient descent drops into a curved valley and follows it slowly to the minimiser."
     return pic.Explorer(frame, draw, controls, alt=alt)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
 from .. import methods, problems, theorems
@@ -93,7 +93,7 @@ def damping() -> pic.Explorer:
     def frame(figure: Figure) -> Any:
         error, rate = figure.subplots(1, 2, width_ratios=(1.4, 1))
         error.set(
-            xlim=(0, K), ylim=(-1.1, 1.1), xlabel="iteration $k$", title="The error $e_k$ along one direction"
+            xlim=(0, K), ylim=(-1.2, 1.2), xlabel="iteration $k$", title="The error $e_k$ along one direction"
         )
         error.axhline(0, color=pic.FAINT, lw=1)
         rate.set(xlim=(0, 1), ylim=(0.4, 1.02), xlabel=r"momentum $\beta$", title="Its spectral radius")
@@ -126,7 +126,8 @@ def damping() -> pic.Explorer:
 def rate_plane() -> pic.Explorer:
     """Every (step, momentum) pair coloured by its rate, with the roots of the chosen pair."""
     steps, momenta = np.linspace(0.005, 4, 400), np.linspace(0.002, 1, 250)[:, None]
-    shades, scale = colormaps["viridis_r"].with_extremes(bad="white"), Normalize(0.4, 1)
+    shades = colormaps["YlGnBu"].with_extremes(bad="white")
+    scale = BoundaryNorm([0, 0.3, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 1], 200)
 
     def frame(figure: Figure) -> Any:
         plane, disc = figure.subplots(1, 2, width_ratios=(1.6, 1))
@@ -138,7 +139,7 @@ def rate_plane() -> pic.Explorer:
         )
         disc.set_title(r"The roots, for $\lambda$ from $\mu$ to $L$")
         disc.plot(*_circle(1), color=pic.ALERT, lw=1)
-        figure.colorbar(ScalarMappable(scale, shades), ax=plane, extend="min")
+        figure.colorbar(ScalarMappable(scale, shades), ax=plane, ticks=[0, 0.5, 0.7, 0.8, 0.9, 0.98])
         entries = {
             "Polyak's tuning": (pic.INK, "*"),
             r"roots for $\mu$": (_BLUE, "s"),
@@ -157,7 +158,7 @@ def rate_plane() -> pic.Explorer:
         tuned = methods.polyak_tuning(1, 1 / kappa)
         ringing = np.linspace(tuned["momentum"], 1, 60)
         for edge in (kappa * (1 - np.sqrt(ringing)) ** 2, (1 + np.sqrt(ringing)) ** 2):
-            plane.plot(edge, ringing, color="white", lw=1)
+            plane.plot(edge, ringing, color=pic.INK, lw=1.2)
         pic.label(plane, (3.2, 0.15), "diverges", pic.ALERT)
         pic.star(plane, (tuned["step"], tuned["momentum"]))
 
@@ -241,7 +242,7 @@ def _fate(x: Array) -> str:
 
 def frictionless() -> pic.Explorer:
     """Momentum 1 by itself, averaged, and averaged with restarts."""
-    K = 200
+    K = 160
     sky, olive = pic.colour(methods.frictionless_averages), pic.colour(methods.restarted_frictionless)
 
     def valley_of(kappa: float) -> Any:

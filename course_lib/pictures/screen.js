@@ -9,9 +9,8 @@ function render({ model, el }) {
   el.style.maxWidth = `${width}px`;
 
   function showPicture() {
-    const previous = image.src;
-    image.src = URL.createObjectURL(new Blob([model.get("png")], { type: "image/png" }));
-    if (previous) URL.revokeObjectURL(previous);
+    // A data URL loads within the page; a blob URL costs a round trip to another process.
+    image.src = `data:image/png;base64,${model.get("png")}`;
   }
 
   function showText() {
@@ -49,7 +48,6 @@ function render({ model, el }) {
   showPicture();
   showText();
   if (window.devicePixelRatio > 1) model.send({ pixel_ratio: window.devicePixelRatio });
-  return () => URL.revokeObjectURL(image.src);
 }
 
 export default { render };

@@ -1,0 +1,36 @@
+"""What many tests share."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks" / "text").glob("*.md"))
+SHEETS = sorted(path.stem for path in (ROOT / "solutions" / "text").glob("*.md"))
+
+
+def assert_holds(theorem, trace, **constants):
+    verdict = theorem.check(trace, **constants)
+    assert verdict.holds, f"{theorem.name} on {trace.problem}: {verdict}"
+    return verdict
+
+
+def assert_broken(theorem, trace, **constants):
+    verdict = theorem.check(trace, **constants)
+    assert verdict.status == "broken", f"{theorem.name} on {trace.problem}: {verdict}"
+    return verdict
+
+
+def assert_tight(theorem, trace, *, at_least=1 - 1e-9, **constants):
+    """The bound holds and is attained (or reached to this share), and a bound 1% bolder than that breaks."""
+    verdict = assert_holds(theorem, trace, **constants)
+    assert verdict.tightness >= at_least, verdict
+    factor = 1.01 / at_least if theorem.lower else 0.99 * at_least
+    assert_broken(replace(theorem, bound=lambda: factor * verdict.bound), trace, **constants)
+
+
+def numerical_gradient(function, x, width=1e-6):
+    """Central differences of a scalar function, or the Jacobian (transposed) of a vector one."""
+    nudges = width * np.eye(x.size).reshape(x.size, *x.shape)
+    return np.array([(function(x + nudge) - function(x - nudge)) / (2 * width) for nudge in nudges])
