@@ -1,4 +1,5 @@
 """The methods of the course. Each is a generator `method(f, x, *, parameters)` that yields x_1, x_2, ..."""
 
+from ._accelerated import *
 from ._gradient import *
 from ._momentum import *
