@@ -2,4 +2,5 @@
 
 from ._accelerated import *
 from ._gradient import *
+from ._krylov import *
 from ._momentum import *

@@ -1,0 +1,85 @@
+"""Methods for quadratics that search a Krylov space, and the polynomials behind them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Method, Oracle, Problem, as_array, as_number, run
+
+__all__ = ["chebyshev", "conjugate_gradient", "hessian_product", "residual_polynomials"]
+
+
+def conjugate_gradient(f: Oracle, x: Array, *, tol: float = 1e-14) -> Iterates:
+    """Minimise a convex quadratic. It ends once the gradient has shrunk by the factor `tol`."""
+    r = p = f.grad(x)
+    times = hessian_product(f, x, r)
+    size = start = np.vdot(r, r)
+    while size > tol**2 * start:
+        Ap = times(p)
+        h = size / _curvature(p, Ap)
+        x, r = x - h * p, r - h * Ap
+        size, before = np.vdot(r, r), size
+        p = r + size / before * p
+        yield x
+
+
+def chebyshev(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
+    """A heavy ball whose changing coefficients make every iterate minimax over the spectrum [mu, L]."""
+    step, spread = 2 / (L + as_number(mu, "mu", above=0)), (L - mu) / (L + mu)
+    x, previous, weight = x - step * f.grad(x), x, 2.0
+    while True:
+        yield x
+        weight = 1 / (1 - spread**2 * weight / 4)
+        x, previous = x - weight * step * f.grad(x) + (weight - 1) * (x - previous), x
+
+
+def hessian_product(f: Oracle, x: Array, gradient: Array) -> Callable[[Array], Array]:
+    """The map p -> Ap of a quadratic, given its gradient at x.
+
+    It uses `f.hess_vec` if the problem has it, else one call of `f.hess`, else one gradient a product.
+    """
+    if hasattr(f, "hess_vec"):
+        return lambda p: f.hess_vec(x, p)
+    if getattr(f, "_hess", None) is not None:
+        matrix = f.hess(x)
+        return lambda p: (matrix @ p.ravel()).reshape(p.shape)
+    reach = 1 + np.linalg.norm(x)
+
+    def difference(p: Array) -> Array:
+        # On a quadratic a difference of any length is exact, and a long one loses the fewest digits.
+        length = reach / np.linalg.norm(p)
+        return (f.grad(x + length * p) - gradient) / length
+
+    return difference
+
+
+def _curvature(p: Array, Ap: Array) -> float:
+    curvature = float(np.vdot(p, Ap))
+    if curvature <= 0:
+        raise CourseError(
+            "Conjugate gradient met a downhill direction that does not curve upward, so f has no minimum or "
+            "is not quadratic: give it a positive definite matrix, or use nesterov."
+        )
+    return curvature
+
+
+def residual_polynomials(
+    method: Method, problem: Problem, iterations: int, at: Any, /, **parameters: Any
+) -> Array:
+    """Row k holds P_k at the points `at`, where the method gives x_k - x* = P_k(A)(x_0 - x*) on this quadratic.
+
+    Each point joins the problem as one more eigenvalue, with an error too small to sway any inner product.
+    """
+    if not problem.constants.get("quadratic") or "hess_vec" not in problem.oracles:
+        raise CourseError("Residual polynomials belong to quadratics: use quadratic or quadratic_form.")
+    points, n, faint = as_array(at, "at").ravel(), problem.n, 1e-70
+    grad: Any = problem.grad
+    times = problem.oracles["hess_vec"]
+    probed = Problem(
+        lambda z: problem.value(z[:n]),
+        lambda z: np.concatenate([grad(z[:n]), points * z[n:]]),
+        x0=np.concatenate([problem.x0, np.full(points.size, faint)]),
+        oracles={"hess_vec": lambda z, p: np.concatenate([times(z[:n], p[:n]), points * p[n:]])},
+    )
+    return run(method, probed, iterations, **parameters).x[:, n:] / faint
