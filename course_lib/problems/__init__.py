@@ -1,3 +1,4 @@
 """Ready-made problems, with their constants and, where they are known, their solutions."""
 
+from ._linear_systems import *
 from ._smooth import *
