@@ -1,0 +1,67 @@
+"""Three real data sets, each as `(A, b)` with one row of A for each example.
+
+They are the copies that scikit-learn installs, so nothing is downloaded. Each call returns fresh arrays.
+"""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ._core import Array, CourseError
+from .problems._data import standardize
+
+__all__ = ["breast_cancer", "column_names", "diabetes", "digits"]
+
+
+def breast_cancer(*, raw: bool = False) -> tuple[Array, Array]:
+    """569 breast masses, 30 measurements of their cell nuclei, and b = +1 (benign) or -1 (malignant).
+
+    Columns have mean 0 and variance 1, unless `raw` asks for the original units.
+
+    The Wisconsin Diagnostic Breast Cancer data, created by William H. Wolberg, W. Nick Street and
+    Olvi L. Mangasarian (1995), from the UCI Machine Learning Repository.
+    """
+    data = _load("breast_cancer")
+    return data.data.copy() if raw else standardize(data.data), 2.0 * data.target - 1
+
+
+def diabetes(*, raw: bool = False) -> tuple[Array, Array]:
+    """442 patients, 10 baseline measurements, and in b the progression of the disease a year later.
+
+    Columns and b have mean 0 and variance 1, unless `raw` asks for the original units.
+
+    From Bradley Efron, Trevor Hastie, Iain Johnstone and Robert Tibshirani, "Least Angle Regression",
+    Annals of Statistics (2004).
+    """
+    data = _load("diabetes")
+    if raw:
+        return data.data.copy(), data.target.copy()
+    return standardize(data.data), standardize(data.target).ravel()
+
+
+def digits(*, raw: bool = False) -> tuple[Array, Array]:
+    """1797 handwritten digits as rows of 8 by 8 pixels, and in b the digit, from 0 to 9.
+
+    Pixels lie in [0, 1], unless `raw` asks for the original counts from 0 to 16. For two classes, compare:
+    `b == 3`.
+
+    The test set of Optical Recognition of Handwritten Digits, created by E. Alpaydin (1998; see also
+    E. Alpaydin and C. Kaynak, "Cascading Classifiers", Kybernetika), from the UCI Machine Learning Repository.
+    """
+    data = _load("digits")
+    return data.data / (1 if raw else 16), np.array(data.target)
+
+
+def column_names(name: str) -> list[str]:
+    """What the columns of A measure, for "breast_cancer", "diabetes" or "digits"."""
+    if name not in ("breast_cancer", "diabetes", "digits"):
+        raise CourseError(f'There is no data set {name!r}: choose "breast_cancer", "diabetes" or "digits".')
+    return [str(column) for column in _load(name).feature_names]
+
+
+@cache
+def _load(name: str) -> Any:
+    from sklearn import datasets
+
+    return datasets.load_diabetes(scaled=False) if name == "diabetes" else getattr(datasets, f"load_{name}")()

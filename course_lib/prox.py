@@ -1,0 +1,114 @@
+"""Regularisers: convex functions psi whose proximal map, argmin_y psi(y) + |y - x|² / (2 step), is a formula.
+
+Pass one as `Problem(..., regularizer=...)`. Any object with `value(x)` and `prox(x, step)` will do as well.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ._core import Array, CourseError, Domain, as_array, as_number
+
+__all__ = ["L1", "CubedNorm", "ElasticNet", "Indicator", "soft_threshold"]
+
+
+def soft_threshold(x: Any, level: Any) -> Array:
+    """Move each entry towards zero by `level`, and stop at zero."""
+    x = np.asarray(x, dtype=float)
+    return x - np.minimum(np.maximum(x, -level), level)
+
+
+class L1:
+    """weight · Σ|xᵢ|. With an array of weights, one for each entry, a zero leaves that entry free."""
+
+    def __init__(self, weight: Any) -> None:
+        self.weight: Any = (
+            as_number(weight, "weight", at_least=0) if np.ndim(weight) == 0 else _weights(weight)
+        )
+
+    def value(self, x: Any) -> float:
+        return float((self._weight_for(x) * np.abs(x)).sum())
+
+    def prox(self, x: Any, step: float) -> Array:
+        return soft_threshold(x, _checked(step) * self._weight_for(x))
+
+    def _weight_for(self, x: Any) -> Any:
+        if not isinstance(self.weight, float) and self.weight.shape != np.shape(x):
+            raise CourseError(
+                f"The weights have shape {self.weight.shape} but x has shape {np.shape(x)}: "
+                "give one number, or one weight for each entry."
+            )
+        return self.weight
+
+    def __repr__(self) -> str:
+        return f"L1({self.weight})"
+
+
+class ElasticNet:
+    """l1 · Σ|xᵢ| + (l2 / 2) · |x|². Its attribute `mu` tells theorems that it is l2-strongly convex."""
+
+    def __init__(self, l1: float, l2: float) -> None:
+        self.l1, self.l2 = as_number(l1, "l1", at_least=0), as_number(l2, "l2", at_least=0)
+        self.mu = self.l2
+
+    def value(self, x: Any) -> float:
+        return float(self.l1 * np.abs(x).sum() + self.l2 / 2 * np.vdot(x, x))
+
+    def prox(self, x: Any, step: float) -> Array:
+        return soft_threshold(x, _checked(step) * self.l1) / (1 + step * self.l2)
+
+    def __repr__(self) -> str:
+        return f"ElasticNet({self.l1}, {self.l2})"
+
+
+class CubedNorm:
+    """(weight / 3) · |x|³, in the Euclidean norm."""
+
+    def __init__(self, weight: float) -> None:
+        self.weight = as_number(weight, "weight", at_least=0)
+
+    def value(self, x: Any) -> float:
+        return float(self.weight / 3 * np.linalg.norm(x) ** 3)
+
+    def prox(self, x: Any, step: float) -> Array:
+        # The answer is t·x with t + c·t² = 1. This form of the root loses no digits when c is small.
+        c = _checked(step) * self.weight * np.linalg.norm(x)
+        return 2 / (1 + math.sqrt(1 + 4 * c)) * np.asarray(x, dtype=float)
+
+    def __repr__(self) -> str:
+        return f"CubedNorm({self.weight})"
+
+
+class Indicator:
+    """Zero on a closed convex set and infinite outside it. Its proximal map is the projection."""
+
+    def __init__(self, domain: Domain) -> None:
+        if not (hasattr(domain, "project") and hasattr(domain, "contains")):
+            raise CourseError("Indicator needs a set that can project, such as cl.sets.Ball(center, radius).")
+        self.domain = domain
+
+    def value(self, x: Any) -> float:
+        return 0.0 if self.domain.contains(np.asarray(x, dtype=float)) else math.inf
+
+    def prox(self, x: Any, step: float) -> Array:
+        _checked(step)
+        return self.domain.project(np.asarray(x, dtype=float))
+
+    def __repr__(self) -> str:
+        return f"Indicator({self.domain!r})"
+
+
+def _weights(weight: Any) -> Array:
+    weights = as_array(weight, "weight")
+    if weights.min() < 0:
+        raise CourseError(
+            f"A weight of {weights.min():g} makes the penalty non-convex: keep every weight ≥ 0."
+        )
+    return weights
+
+
+def _checked(step: float) -> float:
+    if not step >= 0:
+        raise CourseError(f"A proximal map needs a step of at least 0, not {step:g}: check the step's sign.")
+    return step
