@@ -1,4 +1,5 @@
 """Ready-made problems, with their constants and, where they are known, their solutions."""
 
+from ._data import *
 from ._linear_systems import *
 from ._smooth import *
