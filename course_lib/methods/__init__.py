@@ -3,4 +3,5 @@
 from ._accelerated import *
 from ._gradient import *
 from ._krylov import *
+from ._mirror import *
 from ._momentum import *

@@ -1,0 +1,88 @@
+"""Mirror descent, and its accuracy certificate."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Oracle, Step, as_number
+from ..mirrors import Mirror
+
+__all__ = ["certified_mirror_descent", "mirror_descent", "mirror_step_size"]
+
+
+def mirror_descent(f: Oracle, x: Array, *, step: Step, mirror: Mirror) -> Iterates:
+    """Take gradient steps on the image of x under `mirror`, such as cl.mirrors.Entropy()."""
+    _domain_of(f, x, mirror)
+    image = mirror.grad(x)
+    for k in count():
+        h = step(k) if callable(step) else step
+        x, image = mirror.nearest(image - h * f.grad(x), f.project)
+        yield x
+
+
+def certified_mirror_descent(
+    f: Oracle, x: Array, *, step: Step, mirror: Mirror, tol: float = 0.0
+) -> Iterates:
+    """Yield the averages of mirror descent, and stop once they are proved to be within `tol` of optimal.
+
+    Notes `certificate`, an upper bound on the gap. On a game it also notes `dual`, the opponent's strategy.
+    """
+    domain, tol = _bounded_domain_of(f, x, mirror), as_number(tol, "tol", at_least=0)
+    weight, paid, mean, slope, dual = 0.0, 0.0, 0 * x, 0 * x, 0.0
+    for h, point, g in _queries(f, x, step, mirror):
+        weight += h
+        share = h / weight
+        mean, slope = mean + share * (point - mean), slope + share * (g - slope)
+        paid += share * (np.vdot(g, point) - paid)
+        certificate = float(paid - np.vdot(slope, domain.linear_min(slope)))
+        f.note(certificate=certificate)
+        if hasattr(f, "best_reply"):
+            dual = dual + share * (f.best_reply(point) - dual)
+            f.note(dual=dual)
+        yield mean
+        if certificate <= tol:
+            return
+
+
+def mirror_step_size(D: float, M: float, K: int) -> float:
+    """D/(M√K): the constant step that is best for K iterations. D is `mirror.radius(x0, domain)`."""
+    D, M = as_number(D, "D", above=0), as_number(M, "M", above=0)
+    return D / (M * math.sqrt(as_number(K, "K", at_least=1)))
+
+
+def _queries(f: Oracle, x: Array, step: Step, mirror: Mirror) -> Iterator[tuple[float, Array, Array]]:
+    """Mirror descent, seen as its steps, its points from x_0 on, and their subgradients."""
+    image = mirror.grad(x)
+    for k in count():
+        h, g = as_number(step(k) if callable(step) else step, "step", above=0), f.grad(x)
+        if not np.isfinite(g).all():
+            raise CourseError(f"The subgradient at x_{k} is not finite: look for an overflow or 0/0 in it.")
+        yield h, x, g
+        x, image = mirror.nearest(image - h * g, f.project)
+
+
+def _domain_of(f: Oracle, x: Array, mirror: Mirror) -> Any:
+    if not isinstance(mirror, Mirror):
+        raise CourseError(
+            f"mirror is {mirror!r}: pass cl.mirrors.Entropy(), Euclidean() or VonNeumann(), with the brackets."
+        )
+    if f.regularizer is not None:
+        raise CourseError(
+            "Mirror descent would ignore the regulariser: add it to `value` and `grad` instead."
+        )
+    return mirror.domain_for(x, f.domain)
+
+
+def _bounded_domain_of(f: Oracle, x: Array, mirror: Mirror) -> Any:
+    domain = _domain_of(f, x, mirror)
+    if not hasattr(domain, "linear_min"):
+        raise CourseError(
+            "A certificate minimises a linear function over the domain: give the problem a bounded one, "
+            "such as cl.sets.Ball(center, radius)."
+        )
+    if not domain.contains(x):
+        raise CourseError("The start is outside the domain, and would spoil the average: project it first.")
+    return domain
