@@ -5,3 +5,4 @@ from ._gradient import *
 from ._krylov import *
 from ._mirror import *
 from ._momentum import *
+from ._stochastic import *

@@ -1,0 +1,108 @@
+"""Methods that draw random numbers. Each run draws them from its own `seed`, so it can be repeated."""
+
+import math
+from itertools import count
+
+import numpy as np
+
+from .._core import (
+    Array,
+    CourseError,
+    Iterates,
+    Oracle,
+    Seed,
+    Step,
+    as_count,
+    as_generator,
+    as_number,
+)
+
+__all__ = [
+    "adagrad_norm",
+    "averaged_sgd",
+    "coordinate_descent",
+    "sample_gradient",
+    "sgd",
+    "sgd_convex_step",
+    "sgd_stationary_tuning",
+]
+
+
+def sample_gradient(f: Oracle, x: Array, rng: np.random.Generator, batch: int = 1) -> Array:
+    """The mean of `batch` independent stochastic gradients at x.
+
+    It asks the problem's `sample_grad(x, rng, batch)`. If there is none it asks `grad`, `batch` times, so
+    that a gradient function may also bring noise of its own.
+    """
+    if type(batch) is not int or batch < 1:
+        batch = as_count(batch, "batch", at_least=1)
+    if not hasattr(f, "sample_grad"):
+        return sum((f.grad(x) for _ in range(batch - 1)), f.grad(x)) / batch
+    answer = f.sample_grad(x, rng, batch)
+    g = np.array(answer, dtype=float, ndmin=1, copy=None)
+    if answer is None or g.shape != x.shape:
+        raise CourseError(
+            f"sample_grad returned {'None' if answer is None else f'shape {g.shape}'} but x has shape "
+            f"{x.shape}: return the mean gradient of the batch."
+        )
+    return g
+
+
+def sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> Iterates:
+    """Gradient descent on sampled gradients. `step` is a number, or a function of k = 0, 1, 2, ..."""
+    rng = as_generator(seed)
+    for k in count():
+        h = step(k) if callable(step) else step
+        x = f.prox(x - h * sample_gradient(f, x, rng, batch), h)  # does nothing on a plain problem
+        yield x
+
+
+def averaged_sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> Iterates:
+    """The k-th point yielded is the mean of x_0 … x_{k-1}, the points at which `sgd` has sampled."""
+    total = x
+    for k, point in enumerate(sgd(f, x, step=step, batch=batch, seed=seed), start=1):
+        yield total / k
+        total = total + point
+
+
+def coordinate_descent(f: Oracle, x: Array, *, L: float, seed: Seed = 0) -> Iterates:
+    """Step along one random coordinate. It asks `f.partial(x, i)` if the problem has that."""
+    _require_plain(f, "coordinate_descent", domain_too=True)
+    rng, L, cheap = as_generator(seed), as_number(L, "L", above=0), hasattr(f, "partial")
+    while True:
+        i = rng.integers(x.size)
+        x = x.copy()
+        x.flat[i] -= (f.partial(x, i) if cheap else f.grad(x).flat[i]) / L
+        yield x
+
+
+def adagrad_norm(f: Oracle, x: Array, *, diameter: float, batch: int = 1, seed: Seed = 0) -> Iterates:
+    """Projected SGD whose step is the diameter over the root of the sum of all squared gradient norms."""
+    _require_plain(f, "adagrad_norm")
+    rng, D, squares = as_generator(seed), as_number(diameter, "diameter", above=0), 0.0
+    while True:
+        g = sample_gradient(f, x, rng, batch)
+        squares += np.vdot(g, g)
+        if squares != 0:  # while every gradient has been zero, there is no step and nowhere to go
+            x = f.project(x - D / math.sqrt(squares) * g)
+        yield x
+
+
+def sgd_stationary_tuning(L: float, sigma: float, gap0: float, eps: float) -> tuple[float, int]:
+    """A step and a number of iterations after which a random iterate has E|∇f|² <= eps²."""
+    L, eps = as_number(L, "L", above=0), as_number(eps, "eps", above=0)
+    sigma, gap0 = as_number(sigma, "sigma", at_least=0), as_number(gap0, "gap0", at_least=0)
+    step = 1 / (L * max(1, 2 * sigma**2 / eps**2))
+    return step, max(1, math.ceil(4 * gap0 / (step * eps**2)))
+
+
+def sgd_convex_step(L: float, sigma: float, R: float, K: int) -> float:
+    """min(1/L, R/(σ√K)): the constant step that is best for the average of K iterates."""
+    L, R = as_number(L, "L", above=0), as_number(R, "R", above=0)
+    return 1 / max(L, as_number(sigma, "sigma", at_least=0) * math.sqrt(as_number(K, "K", at_least=1)) / R)
+
+
+def _require_plain(f: Oracle, name: str, *, domain_too: bool = False) -> None:
+    if f.regularizer is not None or (domain_too and f.domain is not None):
+        part = "domain" if f.regularizer is None else "regulariser"
+        raise CourseError(f"{name} would ignore the problem's {part}: use sgd, which handles it.")
