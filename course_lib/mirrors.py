@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._core import Array, CourseError, as_array, as_count
+from ._core import Array, CourseError, as_array
+from .sets import Ball, Simplex, Spectraplex
 
-__all__ = ["Entropy", "Euclidean", "Mirror", "Spectrahedron", "VonNeumann"]
+__all__ = ["Entropy", "Euclidean", "Mirror", "VonNeumann"]
 
 Projection: TypeAlias = Callable[[Array], Array]
 
@@ -103,11 +104,11 @@ class Euclidean(Mirror):
         return float(np.linalg.norm(g))
 
     def radius(self, x0: Array, domain: Any = None) -> float:
-        from .sets import Ball, Simplex
-
         if isinstance(domain, Simplex):
             # The farthest point is the vertex of the least weight.
             return math.sqrt(max(1 - 2 * np.min(x0) + np.vdot(x0, x0), 0.0))
+        if isinstance(domain, Spectraplex):
+            return math.sqrt(max(1 - 2 * _eigen(x0)[0][0] + np.vdot(x0, x0), 0.0))
         if isinstance(domain, Ball):
             return self.norm(x0 - domain.center) + domain.radius
         return float(getattr(domain, "diameter", math.inf))
@@ -147,8 +148,6 @@ class Entropy(Mirror):
         return _entropic_radius(np.min(x0))
 
     def domain_for(self, x0: Array, domain: Any = None) -> Any:
-        from .sets import Simplex
-
         if x0.ndim != 1 or not (domain is None or isinstance(domain, Simplex)):
             raise CourseError(
                 "Entropy() works on vectors in the simplex: give the problem `domain=cl.sets.Simplex(n)`, "
@@ -163,7 +162,7 @@ class Entropy(Mirror):
 
 
 class VonNeumann(Mirror):
-    """d(X) = tr(X log X) on the spectrahedron: the entropy of the eigenvalues. Its norm is the nuclear norm."""
+    """d(X) = tr(X log X) on the spectraplex: the entropy of the eigenvalues. Its norm is the nuclear norm."""
 
     def value(self, x: Array) -> float:
         return _sum_x_log_x(_eigen(x)[0].clip(min=0))
@@ -190,51 +189,17 @@ class VonNeumann(Mirror):
         return _entropic_radius(_eigen(x0)[0][0])
 
     def domain_for(self, x0: Array, domain: Any = None) -> Any:
-        if x0.ndim != 2 or len(x0) != len(x0.T) or not (domain is None or isinstance(domain, Spectrahedron)):
+        if x0.ndim != 2 or len(x0) != len(x0.T) or not (domain is None or isinstance(domain, Spectraplex)):
             raise CourseError(
                 "VonNeumann() works on square matrices: give the problem a matrix x0 and "
-                "`domain=cl.mirrors.Spectrahedron(n)`."
+                "`domain=cl.sets.Spectraplex(n)`."
             )
-        if not Spectrahedron(len(x0)).contains(x0) or _eigen(x0)[0][0] <= 0:
+        if not Spectraplex(len(x0)).contains(x0) or _eigen(x0)[0][0] <= 0:
             raise CourseError(
                 "VonNeumann() needs a symmetric start with positive eigenvalues that sum to 1: "
                 "try np.eye(n) / n."
             )
-        return Spectrahedron(len(x0)) if domain is None else domain
-
-
-class Spectrahedron:
-    """The symmetric n-by-n matrices whose eigenvalues lie in the simplex: the home of `VonNeumann`."""
-
-    def __init__(self, n: int) -> None:
-        self.n = as_count(n, "n", at_least=1)
-        self.diameter = math.sqrt(2) if self.n > 1 else 0.0
-
-    def project(self, x: Any) -> Array:
-        """The nearest point in the Frobenius norm."""
-        from .sets import Simplex
-
-        eigenvalues, basis = _eigen(self._matrix(x))
-        return _symmetric((basis * Simplex(self.n).project(eigenvalues)) @ basis.T)
-
-    def contains(self, x: Any) -> bool:
-        """Whether x lies in the set, up to rounding."""
-        x = self._matrix(x)
-        return bool(max(np.abs(x - x.T).max(), abs(np.trace(x) - 1), -_eigen(x)[0][0]) <= _ROUNDING)
-
-    def linear_min(self, g: Any) -> Array:
-        """A point that minimises <g, X>: vvᵀ, for an eigenvector of the least eigenvalue."""
-        bottom = _eigen(self._matrix(g))[1][:, 0]
-        return np.outer(bottom, bottom)
-
-    def _matrix(self, x: Any) -> Array:
-        x = as_array(x, "The matrix")
-        if x.shape != (self.n, self.n):
-            raise CourseError(f"{self!r} was given shape {x.shape}: pass a {self.n}-by-{self.n} matrix.")
-        return x
-
-    def __repr__(self) -> str:
-        return f"Spectrahedron({self.n})"
+        return Spectraplex(len(x0)) if domain is None else domain
 
 
 def _pair(first: Any, second: Any) -> tuple[Array, Array]:
