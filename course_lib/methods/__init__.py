@@ -5,4 +5,5 @@ from ._gradient import *
 from ._krylov import *
 from ._mirror import *
 from ._momentum import *
+from ._steps import *
 from ._stochastic import *
