@@ -3,4 +3,5 @@
 from ._data import *
 from ._linear_models import *
 from ._linear_systems import *
+from ._log_sum_exp import *
 from ._smooth import *
