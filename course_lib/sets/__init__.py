@@ -1,0 +1,19 @@
+"""Closed convex sets, for `Problem(..., domain=...)`. `ConvexSet` lists what each of them answers."""
+
+from ._convex_set import ConvexSet
+from ._linear import AffineSet, HalfSpace, Polyhedron
+from ._matrices import PSDCone, Spectraplex
+from ._simple import Ball, Box, L1Ball, Simplex
+
+__all__ = [
+    "AffineSet",
+    "Ball",
+    "Box",
+    "ConvexSet",
+    "HalfSpace",
+    "L1Ball",
+    "PSDCone",
+    "Polyhedron",
+    "Simplex",
+    "Spectraplex",
+]

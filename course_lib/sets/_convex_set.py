@@ -1,0 +1,106 @@
+"""What every closed convex set answers, given its projection."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from .._core.errors import CourseError
+from .._core.inputs import as_array
+from .._core.types import Array
+
+# A point this close to a set, relative to its own length, is in it: projections round too.
+TOLERANCE = 1e-9
+
+
+class ConvexSet(ABC):
+    """A closed convex set. For one of your own, subclass this and write `_project`.
+
+    `shape` is the shape of its points, or None where any will do.
+    """
+
+    shape: tuple[int, ...] | None = None
+
+    def project(self, x: Any) -> Array:
+        """The point of the set nearest to x."""
+        x = self._point(x)
+        # A run that has overflowed ends as "diverged", not in an exception from here.
+        return self._project(x) if np.isfinite(x).all() else np.full(x.shape, np.nan)
+
+    def distance(self, x: Any) -> float:
+        """The Euclidean distance from x to the set."""
+        x = self._point(x)
+        return length(x - self.project(x))
+
+    def contains(self, x: Any, tol: float = TOLERANCE) -> bool:
+        """Whether x is in the set, to within tol * (1 + |x|)."""
+        x = self._point(x)
+        return bool(np.isfinite(x).all()) and self._excess(x) <= tol * (1 + length(x))
+
+    def separate(self, x: Any) -> Array | None:
+        """None if x is in the set; otherwise a unit vector g with <g, y - x> < 0 for every y in it."""
+        x = self._point(x)
+        if self.contains(x):
+            return None
+        g = self._outward(x)
+        return g / length(g)
+
+    def linear_min(self, c: Any) -> Array:
+        """A point y of the set at which <c, y> is least."""
+        return self._linear_min(self._point(as_array(c, "c")))
+
+    @property
+    def diameter(self) -> float:
+        """The greatest distance between two points of the set; infinite where no bound is known."""
+        return math.inf
+
+    @property
+    def inner_radius(self) -> float | None:
+        """The radius of the largest ball inside the set: 0 for a flat set, and None where it is not known."""
+        return None
+
+    @abstractmethod
+    def _project(self, x: Array) -> Array: ...
+
+    def _excess(self, x: Array) -> float:
+        return length(x - self._project(x))
+
+    def _outward(self, x: Array) -> Array:
+        return x - self.project(x)
+
+    def _linear_min(self, c: Array) -> Array:
+        raise CourseError(f"{type(self).__name__} cannot minimise a linear function: give it `_linear_min`.")
+
+    def _unbounded(self) -> CourseError:
+        return CourseError(
+            f"<c, y> falls without limit on this {type(self).__name__}: use a bounded set, or another c."
+        )
+
+    def _point(self, x: Any) -> Array:
+        try:
+            point = np.array(x, dtype=float, ndmin=1)
+        except (TypeError, ValueError):
+            point = as_array(x, "The point")
+        if self.shape is not None and point.shape != self.shape:
+            raise CourseError(
+                f"This {type(self).__name__} holds points of shape {self.shape}, not {point.shape}: "
+                "give the set and the point the same dimension."
+            )
+        return point
+
+
+def length(x: Array) -> float:
+    """The Euclidean norm, even where the squares of the entries overflow or vanish."""
+    square = float(np.vdot(x, x))
+    if 1e-280 < square < 1e280:
+        return math.sqrt(square)
+    largest = float(np.abs(x).max())
+    return largest * float(np.linalg.norm(x / largest)) if 0 < largest < math.inf else largest
+
+
+def brief(array: Array) -> str:
+    """An array as it appears in the description of a set."""
+    if array.ndim == 1 and array.size <= 6:
+        return f"[{', '.join(f'{entry + 0:g}' for entry in array)}]"
+    return f"<{' by '.join(map(str, array.shape))} entries>"
