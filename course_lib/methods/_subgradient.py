@@ -1,0 +1,109 @@
+"""The projected subgradient method, its step rules, and the points that it can return."""
+
+import math
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Oracle, Step, Trace, as_array, as_number
+from ..sets._convex_set import length
+
+__all__ = [
+    "averaged_iterates",
+    "best_iterate",
+    "polyak_subgradient",
+    "strongly_convex_subgradient",
+    "subgradient",
+    "switching_subgradient",
+]
+
+
+def subgradient(f: Oracle, x: Array, *, step: Step, normalize: bool = False) -> Iterates:
+    """Step against a subgradient, then project. `step` is a number, or a function of k = 0, 1, 2, ..."""
+    for k in count():
+        h = step(k) if callable(step) else step
+        g = f.grad(x)
+        if normalize and g.any():  # a zero subgradient has no direction, and x is a minimiser
+            g = g / length(g)
+        x = f.project(x - h * g)
+        yield x
+
+
+def strongly_convex_subgradient(f: Oracle, x: Array, *, mu: float) -> Iterates:
+    """Take steps 2 / (mu (k + 2)). The k-th point yielded is the mean of x_0 … x_{k-1} with weights 1 … k."""
+    mu = as_number(mu, "mu", above=0)
+    average = x
+    for k in count():
+        average = average + 2 / (k + 2) * (x - average)
+        x = f.project(x - 2 / (mu * (k + 2)) * f.grad(x))
+        f.note(x=x)
+        yield average
+
+
+def polyak_subgradient(f: Oracle, x: Array, *, f_star: float) -> Iterates:
+    """Step to where the tangent plane reaches the optimal value `f_star`, then project."""
+    f_star = as_number(f_star, "f_star")
+    while True:
+        gap, g = f.value(x) - f_star, f.grad(x)
+        if gap <= 0 or not g.any():
+            return
+        x = f.project(x - gap / length(g) * (g / length(g)))
+        yield x
+
+
+def switching_subgradient(f: Oracle, x: Array, *, tol: float) -> Iterates:
+    """Minimise f subject to `f.constraint(x) <= 0`, working on whichever of the two needs it."""
+    tol = as_number(tol, "tol", above=0)
+    while True:
+        violation = f.constraint(x)
+        drop, g = (tol, f.grad(x)) if violation <= tol else (violation, np.asarray(f.constraint_grad(x)))
+        if not g.any():
+            if violation <= tol:
+                return
+            raise CourseError(
+                f"The constraint is never below {violation:.3g}, so no point meets it: loosen it."
+            )
+        x = f.project(x - drop / length(g) * (g / length(g)))
+        yield x
+
+
+def averaged_iterates(trace: Trace, weights: Any = None) -> Array:
+    """Row k is the mean of x_0 … x_{k-1}, the points at which the first k steps began. Row 0 is x_0.
+
+    `weights` holds one positive number for each of those points; by default they count equally.
+    """
+    points = trace._every_iterate()
+    if len(points) == 1:
+        return points.copy()
+    weights = np.ones(len(points) - 1) if weights is None else as_array(weights, "weights")
+    if weights.shape != (len(points) - 1,) or weights.min() <= 0:
+        raise CourseError(
+            f"weights must hold {len(points) - 1} positive numbers, one for each step of the run."
+        )
+    weights = weights.reshape(-1, *[1] * (points.ndim - 1))
+    return np.concatenate([points[:1], np.cumsum(weights * points[:-1], axis=0) / np.cumsum(weights, axis=0)])
+
+
+def best_iterate(trace: Trace) -> Array:
+    """The point of least value among those of the run that are feasible.
+
+    A functional constraint need only hold to within the run's own `tol`.
+    """
+    values = feasible_values(trace)
+    if values.min() == math.inf:
+        raise CourseError("No point of this run is feasible: run for longer, or start from a feasible point.")
+    return trace._every_iterate()[np.argmin(values)].copy()
+
+
+def feasible_values(trace: Trace) -> Array:
+    """The values of the run, with infinity at each point that is not feasible."""
+    domain, constraint = trace.problem.domain, trace.problem.oracles.get("constraint")
+    if domain is None and constraint is None:
+        return trace.values
+    tol = trace.parameters.get("tol", 0.0)
+    feasible = [
+        (domain is None or domain.contains(x)) and (constraint is None or constraint(x) <= tol)
+        for x in trace._every_iterate()
+    ]
+    return np.where(feasible, trace.values, math.inf)
