@@ -8,3 +8,4 @@ from ._momentum import *
 from ._steepest import *
 from ._steps import *
 from ._stochastic import *
+from ._subgradient import *
