@@ -6,6 +6,7 @@ from ._gradient import *
 from ._krylov import *
 from ._mirror import *
 from ._momentum import *
+from ._newton import *
 from ._steepest import *
 from ._steps import *
 from ._stochastic import *

@@ -1,0 +1,64 @@
+"""Newton's method, with full and with damped steps."""
+
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Oracle, as_number
+from ..barriers import LocalNorm
+
+__all__ = ["damped_newton", "newton"]
+
+
+def newton(f: Oracle, x: Array) -> Iterates:
+    """Go to the stationary point of the quadratic model, be it a minimum or not."""
+    _require_unconstrained(f)
+    for k in count():
+        x = x - _solve(f.hess(x), f.grad(x), k)
+        yield x
+
+
+def damped_newton(f: Oracle, x: Array, *, M_sc: float = 2.0) -> Iterates:
+    """Newton's step, shortened to stay in Dikin's ellipsoid. `M_sc` is the constant of self-concordance."""
+    _require_unconstrained(f)
+    M_sc = as_number(M_sc, "M_sc", at_least=0)
+    while (g := f.grad(x)).any():
+        norm = LocalNorm(f.hess(x))  # one Cholesky factorisation
+        x = x - norm.solve(g) / (1 + M_sc * norm.dual(g) / 2)
+        yield x
+
+
+def _solve(hessian: Any, g: Array, k: int) -> Array:
+    """The d with Hd = g, by an LU factorisation, since H may be indefinite.
+
+    A singular Hessian at the start is an error. Later it is where a run that is escaping ends, as the
+    curvature underflows: the step is then infinite, and the run is reported as diverged.
+    """
+    if not g.any():
+        return g
+    try:
+        if hasattr(hessian, "tocsc"):
+            from scipy.sparse.linalg import splu
+
+            step = splu(hessian.tocsc().astype(float)).solve(g.ravel())
+        else:
+            step = np.linalg.solve(hessian, g.ravel())
+    except (np.linalg.LinAlgError, RuntimeError):
+        if k == 0:
+            raise CourseError(
+                "The LU factorisation failed, so the Hessian at x0 is singular and Newton's step is not "
+                "defined: start elsewhere, or use a method that regularises, such as cubic_newton."
+            ) from None
+        return np.full_like(g, np.inf)
+    if k == 0 and np.isnan(step).any():
+        raise CourseError("The Hessian or the gradient at x0 is not finite: look for 0/0 in its formula.")
+    return step.reshape(g.shape)
+
+
+def _require_unconstrained(f: Oracle) -> None:
+    if getattr(f, "domain", None) is not None or getattr(f, "regularizer", None) is not None:
+        raise CourseError(
+            "Newton's method would ignore this problem's domain or regulariser: "
+            "put a barrier into the function, or use path_following for a linear cost."
+        )
