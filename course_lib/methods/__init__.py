@@ -4,6 +4,7 @@ from ._accelerated import *
 from ._cutting_planes import *
 from ._gradient import *
 from ._krylov import *
+from ._localizers import *
 from ._mirror import *
 from ._momentum import *
 from ._newton import *
