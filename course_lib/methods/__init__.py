@@ -12,3 +12,4 @@ from ._steepest import *
 from ._steps import *
 from ._stochastic import *
 from ._subgradient import *
+from ._subproblem import *

@@ -1,0 +1,150 @@
+"""Global minimisers of a quadratic, convex or not, under a cubic or quartic penalty or within a ball."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, as_array, as_number
+from ._norm_matrix import NormMatrix, as_square, euclidean
+
+__all__ = ["ModelMinimum", "QuadraticModel"]
+
+_LEAST_EXPONENT, _GREATEST_EXPONENT = sys.float_info.min_exp - 1, sys.float_info.max_exp - 1
+_OUT_OF_RANGE = (
+    "The model's minimum is beyond the range of floating point: rescale the function or the variables."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ModelMinimum:
+    """A global minimiser, and its certificate: (A + shift·B) step = -g, where A + shift·B ⪰ 0.
+
+    `value` is the model there, penalty included. `dual_value` is a lower bound on the model everywhere, and
+    agrees with `value` up to rounding. `degenerate` says that A + shift·B is singular and the step was
+    completed along a least eigenvector, so that other global minimisers exist.
+    """
+
+    step: Array
+    length: float
+    shift: float
+    value: float
+    dual_value: float
+    degenerate: bool
+
+
+class QuadraticModel:
+    """q(s) = ⟨g, s⟩ + ⟨As, s⟩/2, with steps measured by |s|² = ⟨Bs, s⟩.
+
+    A may be indefinite or singular, and only its symmetric part counts. It is diagonalised once, in O(n³).
+    Each minimisation after that costs O(n²). `eigenvalues` are those of A relative to B, least first.
+    """
+
+    def __init__(self, g: Any, A: Any, B: Any = None) -> None:
+        self._g = as_array(g, "The gradient")
+        self._A = as_square(A, self._g.size, "The Hessian")
+        self._norm = B if isinstance(B, NormMatrix) else NormMatrix(B, self._g.size)
+        try:
+            self.eigenvalues, self._basis = np.linalg.eigh(self._norm.whiten_form(self._A))
+        except np.linalg.LinAlgError:
+            raise CourseError(
+                "The eigendecomposition of the Hessian failed: rescale the variables."
+            ) from None
+        self._c = self._basis.T @ self._norm.whiten(self._g.ravel())
+        if not (np.isfinite(self.eigenvalues).all() and np.isfinite(self._c).all()):
+            raise CourseError(_OUT_OF_RANGE)
+        #: The least shift τ ≥ 0 for which A + τB is positive semidefinite.
+        self.least_shift = max(0.0, -float(self.eigenvalues[0]))
+        self._lifted = self.eigenvalues + self.least_shift
+
+    def value(self, s: Any) -> float:
+        """q(s), with no penalty."""
+        s = as_array(s, "s").ravel()
+        if s.size != self._g.size:
+            raise CourseError(f"s has {s.size} entries: give one for each of {self._g.size} variables.")
+        return float((self._g.ravel() + self._A @ s / 2) @ s)
+
+    def cubic(self, H: float) -> ModelMinimum:
+        """Minimise q(s) + H|s|³/6. With H = 0 this is Newton's step, and A must be positive definite."""
+        H = as_number(H, "H", at_least=0)
+        if H == 0 and self.eigenvalues[0] <= 0:
+            raise CourseError(
+                "With H = 0 the model needs a positive definite Hessian, but its least eigenvalue is "
+                f"{self.eigenvalues[0]:.3g}: take H > 0."
+            )
+        if H == 0:
+            return self._minimise(lambda shift: math.inf, lambda r: 0.0, lambda shift, r: 0.0)
+        return self._minimise(
+            lambda shift: 2 * (shift / H), lambda r: H * r * r * r / 6, lambda shift, r: shift * r * r / 6
+        )
+
+    def quartic(self, H: float) -> ModelMinimum:
+        """Minimise q(s) + H|s|⁴/24."""
+        H = as_number(H, "H", above=0)
+        return self._minimise(
+            lambda shift: math.sqrt(6 * shift) / math.sqrt(H),
+            lambda r: H * r * r * r * r / 24,
+            lambda shift, r: shift * r * r / 4,
+        )
+
+    def trust_region(self, radius: float) -> ModelMinimum:
+        """Minimise q(s) over |s| ≤ radius."""
+        radius = as_number(radius, "radius", above=0)
+        return self._minimise(lambda shift: radius, lambda r: 0.0, lambda shift, r: shift * r * r / 2)
+
+    def _minimise(
+        self,
+        radius: Callable[[float], float],
+        penalty: Callable[[float], float],
+        conjugate: Callable[[float, float], float],
+    ) -> ModelMinimum:
+        """`radius(τ)` is the length that goes with a shift, and `conjugate(τ, radius(τ))` is φ*(τ/2)."""
+        with np.errstate(all="ignore"):
+            excess = self._excess_shift(radius)
+            shift = self.least_shift + excess
+            s = -self._c / (self._lifted + (excess or sys.float_info.min))
+            dual_value = float(self._c @ s) / 2 - conjugate(shift, radius(shift))
+            degenerate = excess == 0 and shift > 0
+            if degenerate:
+                share = min(euclidean(s[1:]) / radius(shift), 1.0) if radius(shift) else 1.0
+                s[0] = self._side() * radius(shift) * math.sqrt((1 - share) * (1 + share))
+            step, length = self._norm.unwhiten(self._basis @ s), euclidean(s)
+            value = float((self._g.ravel() + self._A @ step / 2) @ step) + penalty(length)
+        if not math.isfinite(value):
+            raise CourseError(_OUT_OF_RANGE)
+        return ModelMinimum(step.reshape(self._g.shape), length, shift, value, dual_value, degenerate)
+
+    def _excess_shift(self, radius: Callable[[float], float]) -> float:
+        """The t at which the step for the shift `least_shift + t` has the right length, or 0 if all are short.
+
+        Near the degenerate case t is far below the rounding error of the shift, so t itself is the unknown.
+        """
+        from scipy.optimize import brentq
+
+        def overshoot(t: float) -> float:
+            length, allowed = euclidean(self._c / (self._lifted + t)), radius(self.least_shift + t)
+            if length > allowed:
+                return 1 - allowed / length
+            return length / allowed - 1 if length < allowed else 0.0
+
+        low, high = _LEAST_EXPONENT, _GREATEST_EXPONENT
+        if overshoot(2.0**low) <= 0:
+            return 0.0
+        if overshoot(2.0**high) > 0:
+            raise CourseError(_OUT_OF_RANGE)
+        # Eleven bisections find the binary exponent of t, whatever the scale of the data.
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if overshoot(2.0**middle) > 0 else (low, middle)
+        unit = 2.0**low
+        return unit * brentq(lambda digits: overshoot(unit * digits), 1, 2, xtol=1e-16, maxiter=500)
+
+    def _side(self) -> float:
+        """Which way to follow the least eigenvector: downhill, or else by a rule that ignores LAPACK's sign."""
+        if self._c[0]:
+            return -math.copysign(1, self._c[0])
+        vector = self._basis[:, 0]
+        return math.copysign(1, vector[np.argmax(np.abs(vector) > np.abs(vector).max() / 2)])
