@@ -1,0 +1,52 @@
+"""Newton's method with cubic regularisation (Nesterov and Polyak, 2006)."""
+
+import sys
+from typing import Any
+
+from .._core import Array, CourseError, Iterates, Oracle, as_number
+from ._norm_matrix import NormMatrix, require_unconstrained
+from ._subproblem import QuadraticModel
+
+__all__ = ["adaptive_cubic_newton", "cubic_newton"]
+
+
+def cubic_newton(f: Oracle, x: Array, *, H: float, B: Any = None) -> Iterates:
+    """Move to a global minimiser of the Taylor quadratic plus H|s|³/6, where |s|² = ⟨Bs, s⟩."""
+    require_unconstrained(f, "cubic_newton")
+    norm = NormMatrix(B, x.size)
+    while True:
+        x = x + QuadraticModel(f.grad(x), f.hess(x), norm).cubic(H).step
+        yield x
+
+
+def adaptive_cubic_newton(f: Oracle, x: Array, *, H0: float = 1.0, B: Any = None) -> Iterates:
+    """Double H until f is below the model at the model's minimiser. Step there, and halve H."""
+    require_unconstrained(f, "adaptive_cubic_newton")
+    H, norm, value = as_number(H0, "H0", above=0), NormMatrix(B, x.size), f.value(x)
+    while True:
+        model = QuadraticModel(f.grad(x), f.hess(x), norm)
+        best, noise = model.cubic(H), 1e-15 * abs(value)
+        while not (reached := f.value(x + best.step)) <= value + best.value + noise:
+            if -best.value <= noise:
+                return  # Values of f cannot show so small a gain.
+            H = doubled(H)
+            best = model.cubic(H)
+        if best.length == 0:
+            return
+        f.note(H=H)
+        x, value, H = x + best.step, reached, halved(H)
+        yield x
+
+
+def doubled(H: float) -> float:
+    if H > 1e300:
+        raise CourseError(
+            "No H is large enough for a step to be accepted: see that `grad` is the gradient of `value`, "
+            "and that both are finite near this point."
+        )
+    return 2 * H
+
+
+def halved(H: float) -> float:
+    """Never 0, from which no doubling could recover."""
+    return max(H / 2, sys.float_info.min**0.25)
