@@ -9,6 +9,7 @@ from ._localizers import *
 from ._mirror import *
 from ._momentum import *
 from ._newton import *
+from ._regularized_newton import *
 from ._steepest import *
 from ._steps import *
 from ._stochastic import *

@@ -1,0 +1,69 @@
+"""Newton's method for convex functions, regularised by a power of the gradient's norm."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Oracle, as_array, as_number
+from ._cubic import doubled, halved
+from ._norm_matrix import NormMatrix, as_square, require_unconstrained
+
+__all__ = ["adaptive_regularized_newton", "regularized_newton"]
+
+
+def regularized_newton(f: Oracle, x: Array, *, H: float, power: float = 1, B: Any = None) -> Iterates:
+    """Newton's step with H|∇f|^power · B added to the Hessian. It ends where the gradient is zero."""
+    require_unconstrained(f, "regularized_newton")
+    H, power, norm = as_number(H, "H", at_least=0), _as_power(power), NormMatrix(B, x.size)
+    while (g := f.grad(x)).any():
+        x = x - _shifted_solve(f.hess(x), H * norm.dual(g) ** power, norm, g)
+        yield x
+
+
+def adaptive_regularized_newton(
+    f: Oracle, x: Array, *, H0: float = 1.0, power: float = 1, B: Any = None
+) -> Iterates:
+    """Double H until the step makes the progress that the theory promises. Take it, and halve H."""
+    require_unconstrained(f, "adaptive_regularized_newton")
+    H, power, norm = as_number(H0, "H0", above=0), _as_power(power), NormMatrix(B, x.size)
+    g = f.grad(x)
+    while g.any():
+        hessian = f.hess(x)
+        while True:
+            shift = H * norm.dual(g) ** power
+            s = -_shifted_solve(hessian, shift, norm, g)
+            new = f.grad(x + s)
+            if np.isfinite(new).all() and -2 * shift * np.vdot(new, s) >= np.square(norm.dual(new)):
+                break
+            H = doubled(H)
+        f.note(H=H)
+        x, g, H = x + s, new, halved(H)
+        yield x
+
+
+def _as_power(power: float) -> float:
+    power = as_number(power, "power", at_least=0)
+    if power > 1:
+        raise CourseError(
+            f"power = {power:g} leaves too little regularisation near a flat minimum: use 0 to 1."
+        )
+    return power
+
+
+def _shifted_solve(hessian: Any, shift: float, norm: NormMatrix, g: Array) -> Array:
+    """(hessian + shift·B)⁻¹g, by Cholesky's factorisation."""
+    from scipy.linalg.lapack import dposv
+
+    right = as_array(g, "The gradient").ravel()
+    matrix = as_square(hessian, g.size, "The Hessian") + shift * norm.matrix
+    if shift > 0:
+        # A shift that is lost in rounding would leave a singular Hessian singular. This much is within the
+        # factorisation's own error.
+        matrix.flat[:: g.size + 1] *= 1 + 16 * g.size * np.finfo(float).eps
+    _, solution, failed = dposv(matrix, right)
+    if failed:
+        raise CourseError(
+            f"The Cholesky factorisation failed, since the Hessian plus {shift:.3g}·B is not positive definite: "
+            "raise H, or use cubic_newton if the function is not convex."
+        )
+    return solution.reshape(g.shape)
