@@ -1,6 +1,7 @@
 """The methods of the course. Each is a generator `method(f, x, *, parameters)` that yields x_1, x_2, ..."""
 
 from ._accelerated import *
+from ._adam import *
 from ._cubic import *
 from ._cutting_planes import *
 from ._gradient import *

@@ -1,0 +1,24 @@
+"""Adam, which scales each coordinate by itself and so leaves the span of its gradients."""
+
+from itertools import count
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Oracle
+
+__all__ = ["adam"]
+
+
+def adam(
+    f: Oracle, x: Array, *, step: float, beta1: float = 0.9, beta2: float = 0.999, eps: float = 1e-8
+) -> Iterates:
+    """The mean gradient over its root mean square, entry by entry (Kingma and Ba, 2015)."""
+    if not (0 <= beta1 < 1 and 0 <= beta2 < 1 and eps > 0):
+        raise CourseError("Adam divides by 1 - beta and by eps: keep both betas in [0, 1), and eps above 0.")
+    mean, square = 0 * x, 0 * x
+    for k in count(1):
+        g = f.grad(x)
+        mean = beta1 * mean + (1 - beta1) * g
+        square = beta2 * square + (1 - beta2) * g**2
+        x = x - step * (mean / (1 - beta1**k)) / (np.sqrt(square / (1 - beta2**k)) + eps)
+        yield x
