@@ -10,6 +10,7 @@ from ._localizers import *
 from ._mirror import *
 from ._momentum import *
 from ._newton import *
+from ._reductions import *
 from ._regularized_newton import *
 from ._steepest import *
 from ._steps import *

@@ -1,0 +1,64 @@
+"""Two wrappers that carry any method between the convex and the strongly convex class."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, Iterates, Method, Oracle, as_count, as_number, start_method
+
+__all__ = ["regularized", "restarted"]
+
+
+def restarted(f: Oracle, x: Array, *, inner: Method, period: int, **parameters: Any) -> Iterates:
+    """Run `inner` for `period` steps, start it afresh from its last point, and repeat.
+
+    Further parameters go to `inner`. If it ends before the period is over, so does this.
+    """
+    period = as_count(period, "period", at_least=1)
+    while True:
+        iterates = start_method(inner, f, x.copy(), parameters)
+        for _ in range(period):
+            if (point := next(iterates, None)) is None:
+                return
+            x = point
+            yield x
+
+
+def regularized(f: Oracle, x: Array, *, inner: Method, weight: float, **parameters: Any) -> Iterates:
+    """Run `inner` on f + weight·|· - x0|²/2, which has constants L + weight and mu + weight.
+
+    Further parameters go to `inner` unchanged, so give it the constants of the new function.
+    """
+    tethered = _Tethered(f, x.copy(), as_number(weight, "weight", at_least=0))
+    yield from start_method(inner, tethered, x, parameters)
+
+
+class _Tethered:
+    """The oracle of f + weight·|x - center|²/2. Each query is one query of f."""
+
+    def __init__(self, f: Oracle, center: Array, weight: float) -> None:
+        self._f, self._center, self._weight = f, center, weight
+
+    def value(self, x: Array) -> float:
+        return self._f.value(x) + self._weight / 2 * float(np.sum((x - self._center) ** 2))
+
+    __call__ = value
+
+    def grad(self, x: Array) -> Array:
+        return self._f.grad(x) + self._weight * (x - self._center)
+
+    def hess(self, x: Array) -> Any:
+        from scipy import sparse
+
+        hessian = self._f.hess(x)
+        identity = sparse.eye_array if sparse.issparse(hessian) else np.eye
+        return hessian + self._weight * identity(self._center.size)
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "hess_vec":
+            product = self._f.hess_vec
+            return lambda x, v: product(x, v) + self._weight * v
+        if name in ("domain", "regularizer", "project", "prox", "note"):
+            return getattr(self._f, name)
+        # Any other query would describe f, and not the sum.
+        raise AttributeError(f"A regularised function has no query f.{name}: use f.value, f.grad or f.hess.")
