@@ -9,6 +9,7 @@ from ._core import CourseError, Oracle, Problem, Trace, run
 from ._duel import *
 from ._lazy import submodules_on_demand as _submodules_on_demand
 from ._source import show_source
+from ._worst_case import *
 
 __all__ = [
     "CourseError",
