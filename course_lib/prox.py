@@ -1,6 +1,7 @@
 """Regularisers: convex functions psi whose proximal map, argmin_y psi(y) + |y - x|² / (2 step), is a formula.
 
 Pass one as `Problem(..., regularizer=...)`. Any object with `value(x)` and `prox(x, step)` will do as well.
+`Max` is their counterpart for `problems.fully_composite`.
 """
 
 import math
@@ -10,7 +11,7 @@ import numpy as np
 
 from ._core import Array, CourseError, Domain, as_array, as_number
 
-__all__ = ["L1", "CubedNorm", "ElasticNet", "Indicator", "soft_threshold"]
+__all__ = ["L1", "CubedNorm", "ElasticNet", "Indicator", "Max", "soft_threshold"]
 
 
 def soft_threshold(x: Any, level: Any) -> Array:
@@ -97,6 +98,67 @@ class Indicator:
 
     def __repr__(self) -> str:
         return f"Indicator({self.domain!r})"
+
+
+class Max:
+    """The outer function F(x, u) = max uᵢ of a fully composite problem."""
+
+    def value(self, x: Any, u: Any) -> float:
+        return float(np.max(u))
+
+    def alpha(self, L: Any) -> float:
+        """M·‖L‖ for the parts' constants L. In the maximum norm, M = 1."""
+        return float(np.max(L))
+
+    def prox(self, x: Array, step: float, u: Array, jacobian: Array) -> Array:
+        """argmin_z max(u + jacobian·(z - x)) + |z - x|² / (2 step)."""
+        return x - step * self.weights(step, u, jacobian) @ jacobian
+
+    def weights(self, step: float, u: Any, jacobian: Any) -> Array:
+        """The dual solution: the w in the simplex that maximises w·u - step·|w·jacobian|² / 2.
+
+        An active-set method finds it exactly. It brings in the highest plane, and rebalances those in use.
+        """
+        u, jacobian = np.asarray(u, dtype=float), np.asarray(jacobian, dtype=float)
+        w = np.zeros(len(u))
+        w[u.argmax()] = 1.0
+        reach = _checked(step) * (jacobian**2).sum(axis=1)
+        for _ in range(100 + 20 * len(u)):
+            heights = u - step * jacobian @ (w @ jacobian)
+            top = heights.argmax()
+            # The duality gap, against its own rounding error. Written so that NaN ends the search too.
+            rounding = 1e-15 * (abs(u[top]) + reach[top] + w @ (np.abs(u) + reach))
+            if w[top] > 0 or not heights[top] - w @ heights > rounding:
+                return w
+            used = np.append(np.flatnonzero(w), top)
+            w[used] = _rebalance(w[used], u[used], math.sqrt(step) * jacobian[used])
+        raise CourseError("Rounding error keeps the max-type subproblem from settling: rescale the parts.")
+
+    def __repr__(self) -> str:
+        return "Max()"
+
+
+def _rebalance(w: Array, u: Array, slopes: Array) -> Array:
+    """Raise w·u - |w·slopes|² / 2 until these planes are equally high, dropping any whose weight runs out."""
+    used = np.arange(len(w))
+    while len(used) > 1:
+        heights = u[used] - slopes[used] @ (w @ slopes)
+        differences = slopes[used[1:]] - slopes[used[0]]
+        basis, sizes, _ = np.linalg.svd(differences, full_matrices=len(differences) > slopes.shape[1])
+        rise = basis.T @ (heights[1:] - heights[0])
+        if len(sizes) < len(rise) or sizes[-1] <= 1e-12 * np.abs(slopes).max():
+            # Dependent slopes: the dual is linear in this direction, so go as far as the weights allow.
+            move, length = math.copysign(1, rise[-1]) * basis[:, -1], math.inf
+        else:
+            move, length = basis @ (rise / sizes**2), 1.0
+        move = np.append(-move.sum(), move)
+        room = np.divide(w[used], -move, out=np.full(len(used), math.inf), where=move < 0)
+        w[used] = np.maximum(w[used] + min(length, room.min()) * move, 0)
+        if length < room.min():
+            break
+        w[used[room.argmin()]] = 0.0
+        used = np.delete(used, room.argmin())
+    return w / w.sum()
 
 
 def _weights(weight: Any) -> Array:
