@@ -2,6 +2,7 @@
 
 from ._accelerated import *
 from ._adam import *
+from ._composite import *
 from ._cubic import *
 from ._cutting_planes import *
 from ._gradient import *

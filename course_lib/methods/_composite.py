@@ -1,0 +1,63 @@
+"""Methods that linearise the smooth parts of an objective and keep the rest exact."""
+
+import math
+
+from .._core import Array, CourseError, Iterates, Oracle, as_number
+from ._accelerated import nesterov_momenta
+
+__all__ = [
+    "fast_fully_composite",
+    "fast_proximal_gradient",
+    "fully_composite",
+    "model_prox",
+    "proximal_gradient",
+]
+
+
+def proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
+    """A gradient step on the smooth part, then the proximal map of the regulariser or the constraint."""
+    while True:
+        x = f.prox(x - f.grad(x) / L, 1 / L)
+        yield x
+
+
+def fast_proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
+    """Nesterov's method with a proximal step in place of the gradient step. Also known as FISTA."""
+    previous = x
+    for momentum in nesterov_momenta(L):
+        y = x + momentum * (x - previous)
+        x, previous = f.prox(y - f.grad(y) / L, 1 / L), x
+        yield x
+
+
+def model_prox(f: Oracle, y: Array, center: Array, step: float) -> Array:
+    """Linearise the smooth parts at y, and minimise that model plus |z - center|² / (2 step)."""
+    if not hasattr(f, "parts"):  # One smooth part, perhaps with a regulariser or a constraint.
+        return f.prox(center - step * f.grad(y), step)
+    if f.domain is not None or f.regularizer is not None:
+        raise CourseError(
+            "A fully composite step sees only the outer function: put the constraint or penalty there."
+        )
+    values, jacobian = f.parts(y)
+    return f.outer_prox(center, step, values + jacobian @ (center - y), jacobian)
+
+
+def fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
+    """The basic method for F(x, f_1(x), …, f_m(x)) (Doikov, Exercise 3.8.3)."""
+    step = 1 / as_number(alpha, "alpha", above=0)
+    while True:
+        x = model_prox(f, x, x, step)
+        yield x
+
+
+def fast_fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
+    """Similar triangles, with the model's proximal step in place of v's (Doikov, Algorithm 3.3)."""
+    v, A, alpha = x, 0.0, as_number(alpha, "alpha", above=0)
+    while True:
+        a = (1 + math.sqrt(1 + 4 * A * alpha)) / (2 * alpha)
+        A = A + a
+        y = x + a / A * (v - x)
+        v = model_prox(f, y, v, a)
+        x = x + a / A * (v - x)
+        f.note(v=v, A=A)
+        yield x
