@@ -1,5 +1,6 @@
 """Ready-made problems, with their constants and, where they are known, their solutions."""
 
+from ._composite import *
 from ._data import *
 from ._linear_models import *
 from ._linear_systems import *
