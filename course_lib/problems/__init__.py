@@ -6,3 +6,4 @@ from ._linear_models import *
 from ._linear_systems import *
 from ._log_sum_exp import *
 from ._smooth import *
+from ._solved import *
