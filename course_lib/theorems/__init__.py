@@ -1,6 +1,7 @@
 """The results of the course, each as a `Theorem` whose `check` holds a trace against it."""
 
 from ._common import *
+from ._composite import *
 from ._gradient_descent import *
 from ._momentum import *
 from ._theorem import *
