@@ -5,5 +5,6 @@ from ._data import *
 from ._linear_models import *
 from ._linear_systems import *
 from ._log_sum_exp import *
+from ._programs import *
 from ._smooth import *
 from ._solved import *
