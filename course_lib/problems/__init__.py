@@ -1,6 +1,7 @@
 """Ready-made problems, with their constants and, where they are known, their solutions."""
 
 from ._composite import *
+from ._concordant import *
 from ._data import *
 from ._linear_models import *
 from ._linear_systems import *
