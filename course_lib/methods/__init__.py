@@ -6,6 +6,7 @@ from ._composite import *
 from ._cubic import *
 from ._cutting_planes import *
 from ._gradient import *
+from ._interior_point import *
 from ._krylov import *
 from ._localizers import *
 from ._mirror import *
