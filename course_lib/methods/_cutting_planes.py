@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
-from ..sets import Box, Polyhedron
+from ..sets import Box, ConvexSet, Polyhedron
 from ..sets._convex_set import length
 from ._localizers import Localizer, Polytope
 
@@ -28,7 +28,7 @@ def bisection(f: Oracle, x: Array) -> Iterates:
     """Keep the side of the interval on which f goes down, and ask next at its middle."""
     lower, upper = interval_of(f.domain, x)
     x = np.clip(x, lower, upper)
-    while slope := f.grad(x).item():
+    while slope := _slope(f, x).item():
         lower, upper = (x, upper) if slope < 0 else (lower, x)
         x = (lower + upper) / 2
         f.note(lower=lower.item(), upper=upper.item())
@@ -89,7 +89,7 @@ def center_of_gravity(f: Oracle, x: Array, *, radius: float | None = None) -> It
 def interval_of(domain: Any, x: Array) -> tuple[Array, Array]:
     if x.size != 1:
         raise CourseError(f"Bisection is for one variable, but x has {x.size}: use cl.methods.ellipsoid.")
-    if not math.isfinite(getattr(_with_shape(domain, x), "diameter", math.inf)):
+    if not isinstance(domain, ConvexSet) or domain.outer_radius(x) == math.inf:
         raise CourseError("Bisection needs a bounded interval: give the Problem `domain=cl.sets.Box(a, b)`.")
     return domain.linear_min(np.ones(x.shape)), domain.linear_min(-np.ones(x.shape))
 
@@ -138,19 +138,32 @@ def _require_volume(domain: Any) -> None:
 
 
 def _feasible(f: Oracle, x: Array) -> bool:
+    if isinstance(f.domain, ConvexSet):
+        # No tolerance: just outside the domain, a subgradient's cut could remove the minimiser.
+        return f.domain.contains(x, tol=0.0)
     return f.domain is None or f.domain.contains(x)
 
 
 def _cut_at(f: Oracle, x: Array) -> Array:
     """The separation oracle: a subgradient inside the domain, a separating direction outside it."""
+    if _feasible(f, x):
+        return _slope(f, x)
+    outward = f.domain.separate(x, tol=0.0) if isinstance(f.domain, ConvexSet) else None
+    return x - f.project(x) if outward is None else outward
+
+
+def _slope(f: Oracle, x: Array) -> Array:
     if f.regularizer is not None:
         raise CourseError(
             "Cuts do not see a regulariser: add it to the value, and its subgradient to `grad`."
         )
-    if _feasible(f, x):
-        return f.grad(x)
-    separate = getattr(f.domain, "separate", None)
-    return x - f.project(x) if separate is None else separate(x)
+    g = f.grad(x)
+    if not np.isfinite(g).all():
+        raise CourseError(
+            "A subgradient is not finite, so it gives no cut: look for 0/0 in its formula, "
+            "or give the Problem a `domain` on which f is finite."
+        )
+    return g
 
 
 def _too_thin(center: Array, B: Array, g: Array) -> bool:

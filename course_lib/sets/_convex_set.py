@@ -38,13 +38,19 @@ class ConvexSet(ABC):
         x = self._point(x)
         return bool(np.isfinite(x).all()) and self._excess(x) <= tol * (1 + length(x))
 
-    def separate(self, x: Any) -> Array | None:
+    def separate(self, x: Any, tol: float = TOLERANCE) -> Array | None:
         """None if x is in the set; otherwise a unit vector g with <g, y - x> < 0 for every y in it."""
-        x = self._point(x)
-        if self.contains(x):
+        x = self._point(as_array(x, "The point"))
+        if self.contains(x, tol):
             return None
         g = self._outward(x)
         return g / length(g)
+
+    def is_normal(self, x: Any, v: Any) -> bool:
+        """Whether x is in the set and v in its normal cone there: <v, y - x> <= 0 for every y in the set."""
+        x, v = self._point(x), self._point(v)
+        pushed = x + v / (length(v) or 1.0)
+        return length(self.project(pushed) - x) <= TOLERANCE * (1 + length(x))
 
     def linear_min(self, c: Any) -> Array:
         """A point y of the set at which <c, y> is least."""
@@ -59,6 +65,10 @@ class ConvexSet(ABC):
     def inner_radius(self) -> float | None:
         """The radius of the largest ball inside the set: 0 for a flat set, and None where it is not known."""
         return None
+
+    def outer_radius(self, x: Any) -> float:
+        """A radius for a ball around x that holds the set: the least, for a Ball, Box or small Polyhedron."""
+        return self.distance(x) + self.diameter
 
     @abstractmethod
     def _project(self, x: Array) -> Array: ...

@@ -157,6 +157,11 @@ class Polyhedron(_Rows):
             raise self._empty()
         return max(float(ball[-1]), 0.0)
 
+    def outer_radius(self, x: Any) -> float:
+        if self.diameter == math.inf or math.comb(*self.A.shape) > _MOST_BASES:
+            return super().outer_radius(x)
+        return float(np.linalg.norm(self.vertices - self._point(x), axis=1).max())
+
     def _excess(self, x: Array) -> float:
         return float(np.max(self._normals @ x - self._offsets))
 

@@ -21,6 +21,9 @@ class _AroundCenter(ConvexSet):
     def diameter(self) -> float:
         return 2 * self.radius
 
+    def outer_radius(self, x: Any) -> float:
+        return length(self._point(x) - self.center) + self.radius
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({brief(self.center)}, {self.radius:g})"
 
@@ -35,6 +38,9 @@ class Ball(_AroundCenter):
     def _project(self, x: Array) -> Array:
         distance = length(x - self.center)
         return x if distance <= self.radius else self.center + (x - self.center) / distance * self.radius
+
+    def _outward(self, x: Array) -> Array:
+        return x - self.center
 
     def _linear_min(self, c: Array) -> Array:
         return self.center - c / (length(c) or 1.0) * self.radius
@@ -52,6 +58,9 @@ class L1Ball(_AroundCenter):
         if np.abs(offset).sum() <= self.radius:
             return x
         return self.center + np.sign(offset) * onto_simplex(np.abs(offset), self.radius)
+
+    def _outward(self, x: Array) -> Array:
+        return np.sign(x - self.center)
 
     def _linear_min(self, c: Array) -> Array:
         corner, steepest = np.zeros(c.shape), np.argmax(np.abs(c))
@@ -94,6 +103,10 @@ class Box(ConvexSet):
     @property
     def inner_radius(self) -> float:
         return float(np.min(self.upper - self.lower)) / 2
+
+    def outer_radius(self, x: Any) -> float:
+        x = self._point(x)
+        return length(np.maximum(x - self.lower, self.upper - x))
 
     def _project(self, x: Array) -> Array:
         return np.clip(x, self.lower, self.upper)

@@ -1,0 +1,70 @@
+"""Inequalities between points, about projections and subgradients.
+
+Each function returns the larger side minus the smaller, so a negative answer refutes the inequality.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._core import CourseError, Domain, Oracle, Problem, as_array
+
+__all__ = [
+    "linear_gap",
+    "nonexpansive_slack",
+    "pythagoras_slack",
+    "subgradient_slack",
+    "variational_slack",
+]
+
+
+def variational_slack(domain: Domain, x: Any, y: Any) -> float:
+    """<Px - x, y - Px>, for any x and a point y of the set (Chewi, Lemma 6.12; Lin, Proposition 1.10)."""
+    x, y = as_array(x, "x"), _member(domain, y)
+    nearest = domain.project(x)
+    return float(np.vdot(nearest - x, y - nearest))
+
+
+def pythagoras_slack(domain: Domain, x: Any, y: Any) -> float:
+    """|x - y|² - |x - Px|² - |Px - y|², for any x and a point y of the set (Lin, Lemma 1.11)."""
+    x, y = as_array(x, "x"), _member(domain, y)
+    nearest = domain.project(x)
+    return float(np.sum((x - y) ** 2 - (x - nearest) ** 2 - (nearest - y) ** 2))
+
+
+def nonexpansive_slack(domain: Domain, x: Any, y: Any) -> float:
+    """|x - y| - |Px - Py|, for any two points (Chewi, Lemma 6.13)."""
+    x, y = as_array(x, "x"), as_array(y, "y")
+    return float(np.linalg.norm(x - y) - np.linalg.norm(domain.project(x) - domain.project(y)))
+
+
+def subgradient_slack(problem: Problem, x: Any, y: Any, g: Any = None) -> float:
+    """f(y) - f(x) - <g, y - x>, where g is the oracle's answer at x unless it is given."""
+    f, x, y = Oracle(problem), as_array(x, "x"), as_array(y, "y")
+    g = f.grad(x) if g is None else as_array(g, "g")
+    if g.shape != x.shape:
+        raise CourseError(f"g has shape {g.shape} but x has shape {x.shape}: make them agree.")
+    return f.value(y) - f.value(x) - float(np.vdot(g, y - x))
+
+
+def linear_gap(problem: Problem, x: Any) -> float:
+    """The greatest <g, x - y> over the domain, for the oracle's subgradient g at a feasible x.
+
+    For a convex f it is at least f(x) - f*. If f is also differentiable, it is 0 exactly at the minimisers
+    (Doikov, Corollary 4.4.2).
+    """
+    domain: Any = problem.domain
+    if not hasattr(domain, "linear_min") or problem.regularizer is not None:
+        raise CourseError("This certificate needs a bounded domain from cl.sets, and no regulariser.")
+    x = _member(domain, x)
+    g = Oracle(problem).grad(x)
+    return float(np.vdot(g, x - domain.linear_min(g)))
+
+
+def _member(domain: Domain, point: Any) -> Any:
+    point = as_array(point, "The point")
+    if not domain.contains(point):
+        raise CourseError(
+            "The inequality is about a point of the set, and this one is outside: project it first."
+        )
+    return point
