@@ -5,4 +5,5 @@ from ._composite import *
 from ._convex_geometry import *
 from ._gradient_descent import *
 from ._momentum import *
+from ._subgradient import *
 from ._theorem import *
