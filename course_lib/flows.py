@@ -1,0 +1,114 @@
+"""Differential equations that methods imitate, solved accurately enough to stand for the exact curve."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._core import Array, CourseError, Oracle, Problem, Trace, as_array, as_count, as_number, run
+
+__all__ = ["Flow", "gradient_flow", "integrate"]
+
+# As in `run`, a state is followed only while its square cannot overflow.
+_ESCAPE = 1e100
+_MOST_EVALUATIONS = 100_000
+_MOST_NUMBERS = 1e9
+# LSODA copes with stiffness by keeping an n-by-n Jacobian, which larger systems cannot afford.
+_LARGEST_IMPLICIT = 500
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Flow(Trace):
+    """A trace whose row i is the curve at time `t[i]`. `tolerance` is the solver's relative error in a step."""
+
+    t: Array
+    tolerance: float
+
+    def time_to(self, gap: float) -> float | None:
+        """The first sampled time at which the gap is at most this, or None if there is none."""
+        row = self.iterations_to(gap)
+        return None if row is None else float(self.t[row])
+
+    def _headline(self) -> str:
+        return f"the gradient flow on {self.problem.name}: {self.status} at t = {self.t[-1]:.4g}"
+
+    def _table(self) -> list[list[str]]:
+        head, *body = super()._table()
+        return [["t", head[1]], *([f"{self.t[int(row[0])]:.4g}", row[1]] for row in body)]
+
+
+def integrate(
+    velocity: Callable[[float, Array], Any], start: Any, times: Any, *, tolerance: float = 1e-11
+) -> Array:
+    """Solve ż = velocity(t, z) from z(times[0]) = start, and return z at each time, one to a row.
+
+    z may have any shape: stack position and speed for an equation of second order. If the solution escapes
+    to infinity or leaves the function's domain, the rows end at the last time that it reached.
+    """
+    from scipy.integrate import solve_ivp
+
+    start, times = as_array(start, "start"), as_array(times, "times")
+    tolerance = as_number(tolerance, "tolerance", at_least=1e-13)
+    if times.ndim != 1 or times.size < 2 or (np.diff(times) <= 0).any():
+        raise CourseError("times must be two or more increasing numbers, such as np.linspace(0, 5, 101).")
+    evaluations = 0
+
+    def flat_velocity(t: float, z: Array) -> Array:
+        nonlocal evaluations
+        evaluations += 1
+        if evaluations > _MOST_EVALUATIONS:
+            raise CourseError(
+                f"The solver is stuck near t = {t:.4g}, where the velocity jumps or changes very fast: "
+                "smooth any kink in the function, or stop before that time."
+            )
+        answer = np.asarray(velocity(t, z.reshape(start.shape).copy()), dtype=float).ravel()
+        if answer.size != z.size:
+            raise CourseError(f"The velocity has {answer.size} entries: return one for each of z's {z.size}.")
+        if not max(np.abs(answer).max(), np.abs(z).max()) < _ESCAPE:
+            raise _Escaped(t)
+        return answer
+
+    while len(times) > 1:
+        try:
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "lsoda")
+                solution = solve_ivp(
+                    flat_velocity,
+                    (times[0], times[-1]),
+                    start.ravel(),
+                    method="LSODA" if start.size <= _LARGEST_IMPLICIT else "DOP853",
+                    t_eval=times[1:],
+                    rtol=tolerance,
+                    atol=1e-2 * tolerance * (np.abs(start).max() or 1.0),
+                )
+        except _Escaped as escaped:
+            # solve_ivp keeps nothing when it is interrupted, so solve again up to the last safe time.
+            times, evaluations = times[:-1][times[:-1] < escaped.args[0]], 0
+        else:
+            return np.concatenate([start[None], np.reshape(np.transpose(solution.y), (-1, *start.shape))])
+    return start[None]
+
+
+class _Escaped(Exception):
+    """The state or its velocity is huge or undefined at this time."""
+
+
+def gradient_flow(problem: Problem, time: float, *, samples: int = 201, tolerance: float = 1e-11) -> Flow:
+    """Follow ẋ = -∇f(x) from `problem.x0` for this long, and sample it at evenly spaced times."""
+    if not isinstance(problem, Problem):
+        raise CourseError("The first argument must be a problem: wrap it as cl.Problem(value, grad, x0=...).")
+    if problem.domain is not None or problem.regularizer is not None:
+        raise CourseError("The gradient flow knows no domain or regulariser: give it a problem without them.")
+    time, samples = as_number(time, "time", above=0), as_count(samples, "samples", at_least=2)
+    if samples * problem.n > _MOST_NUMBERS:
+        raise CourseError(f"{samples:.0e} samples of this curve would not fit in memory: ask for fewer.")
+    times = np.linspace(0, time, samples)
+
+    def flow(f: Oracle, x: Array) -> Any:
+        yield from integrate(lambda t, z: -f.grad(z), x, times, tolerance=tolerance)[1:]
+
+    trace = run(flow, problem, samples - 1)
+    ending = {"status": "diverged"} if trace.status == "stopped" else {}
+    return Flow(**(vars(trace) | ending), t=times[: len(trace.k)], tolerance=tolerance)
