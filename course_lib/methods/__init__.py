@@ -17,5 +17,6 @@ from ._regularized_newton import *
 from ._steepest import *
 from ._steps import *
 from ._stochastic import *
+from ._structured import *
 from ._subgradient import *
 from ._subproblem import *
