@@ -7,6 +7,7 @@ from ._kinks import *
 from ._linear_models import *
 from ._linear_systems import *
 from ._log_sum_exp import *
+from ._network import *
 from ._programs import *
 from ._smooth import *
 from ._solved import *

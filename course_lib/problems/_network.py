@@ -1,0 +1,61 @@
+"""A small neural network, with its gradient by backpropagation."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, Problem, Seed, as_count, as_generator, as_number
+from ._data import as_data, as_matrix
+from ._losses import loss_named
+
+__all__ = ["neural_network"]
+
+
+def neural_network(
+    A: Any, b: Any, hidden: Any = 8, loss: str = "logistic", l2: float = 0, *, seed: Seed
+) -> Problem:
+    """The mean loss of a tanh network with one output, plus (l2/2)|x|². It claims neither L nor convexity.
+
+    `hidden` is the width of the hidden layer, or a list of widths; with `[]` the model is linear. x holds
+    each layer's weights, row by row, and then its biases. The start has zero biases and normal weights of
+    variance 1/inputs. `problem.oracles["outputs"](x, rows)` applies the network to new rows.
+    """
+    chosen, l2, rng = loss_named(loss), as_number(l2, "l2", at_least=0), as_generator(seed)
+    A, b = as_data(A, b, labels=chosen.classifies)
+    widths = [as_count(width, "hidden", at_least=1) for width in np.atleast_1d(hidden).tolist()]
+    shapes = list(pairwise([A.shape[1], *widths, 1]))
+    ends = np.cumsum([0, *((inputs + 1) * outputs for inputs, outputs in shapes)]).tolist()
+
+    def layers(x: Array) -> list[Array]:
+        """Each layer's weights, with its biases as a last row."""
+        return [x[start:end].reshape(-1, shape[1]) for (start, end), shape in zip(pairwise(ends), shapes)]
+
+    def forward(x: Array, rows: Any) -> tuple[list[Any], Array]:
+        *inner, last = layers(x)
+        inputs = [rows]
+        for layer in inner:
+            inputs.append(np.tanh(inputs[-1] @ layer[:-1] + layer[-1]))
+        return inputs, inputs[-1] @ last[:-1, 0] + last[-1, 0]
+
+    def grad(x: Array) -> Array:
+        inputs, outputs = forward(x, A)
+        gradient = l2 * x
+        slope = chosen.slope(outputs, b)[:, None] / len(b)
+        for layer, share, entering in reversed(list(zip(layers(x), layers(gradient), inputs))):
+            share[:-1] += entering.T @ slope
+            share[-1] += slope.sum(axis=0)
+            if entering is not A:
+                slope = slope @ layer[:-1].T * (1 - entering**2)
+        return gradient
+
+    x0 = np.zeros(ends[-1])
+    for layer in layers(x0):
+        layer[:-1] = rng.standard_normal(layer[:-1].shape) / np.sqrt(len(layer) - 1)
+    return Problem(
+        lambda x: chosen.value(forward(x, A)[1], b).sum() / len(b) + l2 / 2 * x @ x,
+        lambda x: grad(np.asarray(x, dtype=float)),
+        x0=x0,
+        name="a neural network",
+        oracles={"outputs": lambda x, rows: forward(x, as_matrix(rows))[1]},
+    )
