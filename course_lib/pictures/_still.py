@@ -9,7 +9,7 @@ from ._png import small_png
 
 # A saved notebook keeps a dead widget two outputs above the caption. This hides its "model not found".
 _HIDE_DEAD_WIDGET = (
-    "<style>.jp-OutputArea-child:has(> [data-mime-type*='widget-view'])"
+    "<style>.jp-OutputArea-child:has(> .jupyter-widgets)"
     ":has(+ * + * .descent-still):not(:has(.descent-explorer)){display:none}</style>"
 )
 
