@@ -3,6 +3,7 @@
 from ._composite import *
 from ._concordant import *
 from ._data import *
+from ._games import *
 from ._kinks import *
 from ._linear_models import *
 from ._linear_systems import *
