@@ -10,5 +10,6 @@ from ._linear_systems import *
 from ._log_sum_exp import *
 from ._network import *
 from ._programs import *
+from ._sampled import *
 from ._smooth import *
 from ._solved import *

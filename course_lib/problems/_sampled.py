@@ -1,0 +1,64 @@
+"""Problems that also answer `f.sample_grad(x, rng, batch)`, the mean of a batch of stochastic gradients.
+
+They hold no random state. The generator comes with each query, from the method's own seed.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from .._core import Array, CourseError, Problem, as_number
+from ._data import as_data
+from ._linear_models import linear_model
+from ._losses import loss_named
+
+__all__ = ["finite_sum", "with_noise"]
+
+_LARGEST_BATCH = 10**7
+
+
+def with_noise(problem: Problem, sigma: float) -> Problem:
+    """The same problem, whose sampled gradients carry Gaussian noise with E|noise|² = sigma²."""
+    if not isinstance(problem, Problem) or problem.grad is None:
+        raise CourseError("with_noise adds noise to a gradient: pass a Problem that has `grad`.")
+    sigma, grad = as_number(sigma, "sigma", at_least=0), problem.grad
+
+    def sample_grad(x: Array, rng: Generator, batch: int = 1) -> Array:
+        # A mean of Gaussians is Gaussian, so one draw stands for the whole batch.
+        return grad(x) + sigma / math.sqrt(batch * x.size) * rng.standard_normal(x.shape)
+
+    return problem.replace(
+        name=f"{problem.name} with noise",
+        oracles=problem.oracles | {"sample_grad": sample_grad},
+        constants=problem.constants | {"sigma": sigma},
+    )
+
+
+def finite_sum(
+    A: Any, b: Any, loss: str = "logistic", l2: float = 0, l1: float = 0, **options: Any
+) -> Problem:
+    """`linear_model`, whose sampled gradient is that of `batch` rows, drawn with replacement.
+
+    The logistic and Huber losses have slopes of at most 1, so their sigma² is the mean squared length of a
+    row. The variance of the other two grows with x, and they declare no sigma.
+    """
+    problem = linear_model(A, b, loss, l2, l1, **options)
+    chosen = loss_named(loss, options.get("width", 1.0))
+    A, b = as_data(A, b, labels=chosen.classifies, positive=options.get("positive"))
+    (m, n), intercept = A.shape, problem.n > A.shape[1]
+
+    def sample_grad(x: Array, rng: Generator, batch: int = 1) -> Array:
+        if batch > _LARGEST_BATCH:
+            raise CourseError(f"A batch of {batch:,} rows is far more than the {m:,} there are: use f.grad.")
+        drawn = rng.integers(m, size=batch)
+        rows, weights = A[drawn], x[:n]
+        slopes = chosen.slope(rows @ weights + x[n] if intercept else rows @ weights, b[drawn]) / batch
+        g = rows.T @ slopes + l2 * weights
+        return np.append(g, slopes.sum()) if intercept else g
+
+    bounded = {"sigma": math.sqrt((A**2).sum() / m + intercept)} if loss in ("logistic", "huber") else {}
+    return problem.replace(
+        oracles=problem.oracles | {"sample_grad": sample_grad}, constants=problem.constants | bounded
+    )
