@@ -14,6 +14,7 @@ from ._momentum import *
 from ._newton import *
 from ._reductions import *
 from ._regularized_newton import *
+from ._smoothing import *
 from ._steepest import *
 from ._steps import *
 from ._stochastic import *

@@ -1,0 +1,40 @@
+"""Entropy smoothing: round off the corners of a maximum, then use a method for smooth functions."""
+
+import math
+from typing import Any
+
+from .._core import Array, CourseError, Iterates, Oracle, as_number
+from ._accelerated import fast_gradient
+
+__all__ = ["smoothed_fast_gradient", "smoothing_for"]
+
+
+def smoothed_fast_gradient(f: Oracle, x: Array, *, smoothing: float, M: float) -> Iterates:
+    """The fast gradient method on the smoothed function, whose L is M²/smoothing."""
+    smooth: Any = _Smoothed(f, as_number(smoothing, "smoothing", above=0))
+    yield from fast_gradient(smooth, x, L=as_number(M, "M", above=0) ** 2 / smoothing)
+
+
+def smoothing_for(M: float, R: float, pieces: int, K: int) -> float:
+    """(MR/K)·√(2/log m), for a maximum of m pieces: the smoothing whose bound is least after K iterations."""
+    M, R = as_number(M, "M", above=0), as_number(R, "R", above=0)
+    return (
+        M * R / as_number(K, "K", at_least=1) * math.sqrt(2 / math.log(as_number(pieces, "pieces", above=1)))
+    )
+
+
+class _Smoothed:
+    """The oracle, with the smoothed gradient in place of the subgradient."""
+
+    def __init__(self, f: Oracle, smoothing: float) -> None:
+        if f.domain is not None or f.regularizer is not None:
+            raise CourseError(
+                "smoothed_fast_gradient would ignore the domain or regulariser: use mirror_descent on a game."
+            )
+        self._f, self._smoothing = f, smoothing
+
+    def grad(self, x: Array) -> Array:
+        return self._f.smoothed_grad(x, self._smoothing)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._f, name)
