@@ -1,0 +1,134 @@
+"""Many independent runs of a random method, and means with their margins of error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .errors import CourseError
+from .inputs import as_count, as_generator, as_number
+from .problem import Problem
+from .protocol import method_name, wanted_by
+from .run import run
+from .trace import Trace
+from .types import Array, Method, Seed
+
+__all__ = ["Estimate", "Runs", "run_many"]
+
+_MOST_ITERATIONS = 10**8
+_MOST_BYTES = 8e9
+
+
+class Estimate(NamedTuple):
+    """The expectation lies within `margin` of `mean`, with the stated `confidence`."""
+
+    mean: Any
+    margin: Any
+    confidence: float
+
+    @classmethod
+    def of(cls, samples: Any, confidence: float = 0.999) -> "Estimate":
+        """From independent samples, one a row. The confidence covers all of the columns at once.
+
+        It is Student's interval with Bonferroni's correction, so it trusts the mean to be nearly normal:
+        use many samples, and beware of rare huge ones.
+        """
+        from scipy.special import stdtrit
+
+        samples = np.asarray(samples, dtype=float)
+        if not 0 < as_number(confidence, "confidence") < 1:
+            raise CourseError(f"confidence is {confidence:g}: give a probability below 1, such as 0.999.")
+        if samples.ndim == 0 or len(samples) < 2:
+            raise CourseError("One sample shows no spread: give at least two.")
+        count = len(samples)
+        width = -stdtrit(count - 1, (1 - confidence) / (2 * samples[0].size))
+        with np.errstate(all="ignore"):
+            return cls(samples.mean(axis=0), width * samples.std(axis=0, ddof=1) / count**0.5, confidence)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Runs:
+    """Independent runs of one method on one problem. `trace.parameters["seed"]` repeats any one of them."""
+
+    traces: tuple[Trace, ...]
+
+    @property
+    def k(self) -> Array:
+        """The iterations of the longest run."""
+        return max(self.traces, key=lambda trace: trace.iterations).k
+
+    @property
+    def gap(self) -> Array:
+        """f(x_k) - f*, with a row for each run."""
+        return self.table(lambda trace: trace.gap)
+
+    def table(self, of: Callable[[Trace], Any]) -> Array:
+        """A series such as `lambda trace: trace.distance`, with a row for each run.
+
+        A run that has stopped keeps its last number, and one that has diverged goes on with infinity.
+        """
+        rows = np.empty((len(self.traces), len(self.k)))
+        for row, trace in zip(rows, self.traces):
+            series = np.asarray(of(trace), dtype=float)
+            if series.shape != trace.k.shape:
+                raise CourseError("The function must give one number for each iterate, as `trace.gap` does.")
+            row[:] = np.inf if trace.status == "diverged" else series[-1]
+            row[: len(series)] = series
+        return rows
+
+    def mean(self, of: Callable[[Trace], Any] | None = None, confidence: float = 0.999) -> Estimate:
+        """The expectation of a series, by default the gap, with margins that hold at every k at once."""
+        return Estimate.of(self.gap if of is None else self.table(of), confidence)
+
+    def band(self, of: Callable[[Trace], Any] | None = None, share: float = 0.8) -> tuple[Array, Array]:
+        """At each k, the range that holds the middle `share` of the runs. It does not narrow with more runs."""
+        if not 0 < as_number(share, "share") <= 1:
+            raise CourseError(f"share is {share:g}: give a fraction of the runs, such as 0.8.")
+        rows = self.gap if of is None else self.table(of)
+        low, high = np.quantile(rows, [(1 - share) / 2, (1 + share) / 2], axis=0, method="nearest")
+        return low, high
+
+    def plot(self, *others: Any) -> Any:
+        """Draw the mean gap and the band of the middle 80%, beside other runs and traces."""
+        everything = (self, *others)
+        figure = self._mean_trace().plot(*(o._mean_trace() if isinstance(o, Runs) else o for o in others))
+        ax, drawn = figure.axes[-1], [item for item in everything if isinstance(item, Runs | Trace)]
+        gaps = all(
+            (item.traces[0] if isinstance(item, Runs) else item).problem.f_star is not None for item in drawn
+        )
+        for item, line in zip(drawn, ax.lines):
+            if isinstance(item, Runs):
+                band = item.band(None if gaps else lambda trace: trace.values)
+                ax.fill_between(item.k, *band, color=line.get_color(), alpha=0.2, lw=0)
+        return figure
+
+    def _mean_trace(self) -> Trace:
+        longest = max(self.traces, key=lambda trace: trace.iterations)
+        parameters = {name: value for name, value in longest.parameters.items() if name != "seed"}
+        values = self.table(lambda trace: trace.values).mean(axis=0)
+        return replace(longest, parameters=parameters, values=values, x=longest.x[:1], notes={})
+
+    def __repr__(self) -> str:
+        first, diverged = self._mean_trace(), sum(trace.status == "diverged" for trace in self.traces)
+        text = f"{len(self.traces)} runs of {first._call()} on {first.problem.name}, up to k = {self.k[-1]}"
+        return text + (f"; {diverged} diverged" if diverged else "")
+
+
+def run_many(
+    method: Method, problem: Problem, iterations: int, *, runs: int, seed: Seed = 0, **parameters: Any
+) -> Runs:
+    """Call `run` this many times. Each run is handed a seed of its own, drawn from `seed`."""
+    runs, total = as_count(runs, "runs", at_least=2), as_count(iterations, "iterations")
+    if runs * max(total, 10) > _MOST_ITERATIONS:
+        raise CourseError(f"{runs:,} runs of {total:,} iterations would take hours: ask for fewer of either.")
+    needed = 8 * runs * total * getattr(problem, "n", 0)
+    if parameters.get("record", "iterates") == "iterates" and needed > _MOST_BYTES:
+        raise CourseError(f'Keeping every iterate would take {needed / 1e9:.0f} GB: pass record="values".')
+    if callable(method) and not wanted_by(method, {"seed": seed}):
+        raise CourseError(
+            f"{method_name(method)} has no free parameter `seed`, so its runs cannot be made independent: "
+            "add one, and draw from `np.random.default_rng(seed)`."
+        )
+    seeds = as_generator(seed).integers(2**63, size=runs).tolist()
+    return Runs(tuple(run(method, problem, iterations, seed=each, **parameters) for each in seeds))
