@@ -6,6 +6,7 @@ A method is a generator `method(f, x, *, parameters)`. `run` turns it into a tra
 
 from . import methods, problems, theorems
 from ._core import CourseError, Oracle, Problem, Trace, run
+from ._core.seeds import *
 from ._duel import *
 from ._lazy import submodules_on_demand as _submodules_on_demand
 from ._source import show_source
