@@ -5,6 +5,7 @@ from ._composite import *
 from ._convex_geometry import *
 from ._cutting_planes import *
 from ._gradient_descent import *
+from ._in_expectation import *
 from ._mirror import *
 from ._momentum import *
 from ._subgradient import *
