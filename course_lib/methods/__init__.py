@@ -3,6 +3,7 @@
 from ._accelerated import *
 from ._adam import *
 from ._composite import *
+from ._contracting import *
 from ._cubic import *
 from ._cutting_planes import *
 from ._gradient import *
