@@ -11,5 +11,6 @@ from ._log_sum_exp import *
 from ._network import *
 from ._programs import *
 from ._sampled import *
+from ._second_order import *
 from ._smooth import *
 from ._solved import *
