@@ -3,6 +3,7 @@
 from ._common import *
 from ._composite import *
 from ._convex_geometry import *
+from ._cubic_newton import *
 from ._cutting_planes import *
 from ._gradient_descent import *
 from ._in_expectation import *
