@@ -9,6 +9,7 @@ from ._gradient_descent import *
 from ._in_expectation import *
 from ._mirror import *
 from ._momentum import *
+from ._regularized_newton import *
 from ._stochastic import *
 from ._subgradient import *
 from ._theorem import *
