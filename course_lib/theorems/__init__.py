@@ -7,6 +7,7 @@ from ._cubic_newton import *
 from ._cutting_planes import *
 from ._gradient_descent import *
 from ._in_expectation import *
+from ._krylov import *
 from ._mirror import *
 from ._momentum import *
 from ._regularized_newton import *
