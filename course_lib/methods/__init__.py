@@ -14,6 +14,7 @@ from ._mirror import *
 from ._momentum import *
 from ._newton import *
 from ._online import *
+from ._optimized import *
 from ._reductions import *
 from ._regularized_newton import *
 from ._smoothing import *

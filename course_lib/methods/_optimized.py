@@ -1,0 +1,24 @@
+"""The fixed-step method with the least worst case on smooth convex functions."""
+
+import math
+
+from .._core import Array, Iterates, Oracle, as_count
+
+__all__ = ["optimized_gradient", "optimized_weights"]
+
+
+def optimized_gradient(f: Oracle, x: Array, *, L: float, horizon: int) -> Iterates:
+    """Kim and Fessler's method: Nesterov's, with a second momentum term. It ends after `horizon` steps."""
+    theta, landed = optimized_weights(horizon), x
+    for now, then in zip(theta, theta[1:]):
+        landed, previous = x - f.grad(x) / L, landed
+        x = landed + (now - 1) / then * (landed - previous) + now / then * (landed - x)
+        yield x
+
+
+def optimized_weights(horizon: int) -> list[float]:
+    """θ_0 = 1 to θ_K. They grow as Nesterov's do, except that the last is larger by about √2."""
+    theta = [1.0]
+    for k in range(1, as_count(horizon, "horizon", at_least=1) + 1):
+        theta.append((1 + math.sqrt(1 + (8 if k == horizon else 4) * theta[-1] ** 2)) / 2)
+    return theta
