@@ -1,6 +1,7 @@
 """The methods of the course. Each is a generator `method(f, x, *, parameters)` that yields x_1, x_2, ..."""
 
 from ._accelerated import *
+from ._accelerated_flow import *
 from ._adam import *
 from ._composite import *
 from ._contracting import *
