@@ -1,5 +1,6 @@
 """The results of the course, each as a `Theorem` whose `check` holds a trace against it."""
 
+from ._acceleration import *
 from ._common import *
 from ._composite import *
 from ._convex_geometry import *
