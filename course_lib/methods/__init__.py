@@ -18,6 +18,7 @@ from ._online import *
 from ._optimized import *
 from ._reductions import *
 from ._regularized_newton import *
+from ._search import *
 from ._smoothing import *
 from ._steepest import *
 from ._steps import *

@@ -1,0 +1,62 @@
+"""Global search with values alone. Each method yields the best point so far, once for each query."""
+
+import math
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, CourseError, Iterates, Oracle, Seed, as_count, as_generator
+from ..sets import Box
+
+__all__ = ["grid_search", "random_search"]
+
+_MOST_DIGITS = 8
+
+
+def grid_search(f: Oracle, x: Array, *, density: int) -> Iterates:
+    """Cut each side of the domain into `density` parts, and try the centre of every cell."""
+    lower, upper = bounding_box(f.domain, x)
+    least = math.inf
+    for cell in _cells(density, x.size):
+        point = f.domain.project(lower + (upper - lower) * (np.reshape(cell, x.shape) + 0.5) / density)
+        if (value := f.value(point)) < least:
+            x, least = point, value
+        yield x
+
+
+def random_search(f: Oracle, x: Array, *, seed: Seed = 0) -> Iterates:
+    """Try independent, uniform points of the domain's box, projected if the domain is not a box."""
+    lower, upper = bounding_box(f.domain, x)
+    rng, least = as_generator(seed), math.inf
+    while True:
+        point = f.domain.project(rng.uniform(lower, upper))
+        if (value := f.value(point)) < least:
+            x, least = point, value
+        yield x
+
+
+def bounding_box(domain: Any, x: Array) -> tuple[Array, Array]:
+    if isinstance(domain, Box):
+        sides = np.array([np.broadcast_to(bound, x.shape) for bound in (domain.lower, domain.upper)])
+    elif hasattr(domain, "linear_min"):
+        axes = np.eye(x.size).reshape(x.size, *x.shape)
+        ends = [[np.vdot(axis, domain.linear_min(sign * axis)) for axis in axes] for sign in (1, -1)]
+        sides = np.reshape(ends, (2, *x.shape))
+    else:
+        sides = np.array([-math.inf, math.inf])
+    if not np.isfinite(sides).all():
+        raise CourseError(
+            "A search needs a bounded region: give the Problem `domain=cl.sets.Box(lower, upper)`."
+        )
+    return sides[0], sides[1]
+
+
+def _cells(density: int, n: int) -> Any:
+    density = as_count(density, "density", at_least=1)
+    if n * math.log10(density) > _MOST_DIGITS:
+        raise CourseError(
+            f"A grid of {density}^{n}, about 10^{n * math.log10(density):.0f} points, would take too long: "
+            f"lower the density or the dimension until it has at most 10^{_MOST_DIGITS}."
+        )
+    return product(range(density), repeat=n)
