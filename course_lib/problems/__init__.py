@@ -2,6 +2,7 @@
 
 from ._composite import *
 from ._concordant import *
+from ._craters import *
 from ._data import *
 from ._games import *
 from ._kinks import *

@@ -1,0 +1,33 @@
+"""A Lipschitz function with many local minima, whose global one is known."""
+
+import numpy as np
+
+from .._core import Array, Problem, Seed, as_count, as_generator, as_number
+from ..sets import Box
+
+__all__ = ["craters"]
+
+
+def craters(n: int = 2, *, M: float = 1.0, R: float = 1.0, count: int = 12, seed: Seed) -> Problem:
+    """The least of `count` random cones on the cube [-R, R]ⁿ. It is M-Lipschitz in the ∞-norm, and f* = 0.
+
+    The cone with the lowest tip has the full slope M, so the basin that matters is a narrow one.
+    """
+    rng, n, count = as_generator(seed), as_count(n, "n", at_least=1), as_count(count, "count", at_least=1)
+    M, R = as_number(M, "M", above=0), as_number(R, "R", above=0)
+    tips = rng.uniform(-R, R, (count, n))
+    heights, slopes = M * R * rng.uniform(0.05, 0.25, count), M * rng.uniform(0.4, 1, count)
+    heights[0], slopes[0] = 0.0, M
+
+    def value(x: Array) -> float:
+        return float(np.min(heights + slopes * np.abs(x - tips).max(axis=1)))
+
+    return Problem(
+        value,
+        x0=np.zeros(n),
+        domain=Box(np.full(n, -R), np.full(n, R)),
+        M=M,
+        x_star=tips[0],
+        name="a field of craters",
+        constants={"M_inf": M},
+    )
