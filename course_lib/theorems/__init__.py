@@ -9,6 +9,7 @@ from ._cutting_planes import *
 from ._gradient_descent import *
 from ._in_expectation import *
 from ._krylov import *
+from ._lower_bounds import *
 from ._mirror import *
 from ._momentum import *
 from ._regularized_newton import *
