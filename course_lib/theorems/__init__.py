@@ -12,6 +12,7 @@ from ._krylov import *
 from ._lower_bounds import *
 from ._mirror import *
 from ._momentum import *
+from ._reductions import *
 from ._regularized_newton import *
 from ._stochastic import *
 from ._subgradient import *
