@@ -15,3 +15,4 @@ from ._sampled import *
 from ._second_order import *
 from ._smooth import *
 from ._solved import *
+from ._weakly_regular import *
