@@ -15,6 +15,7 @@ from ._mirror import *
 from ._momentum import *
 from ._reductions import *
 from ._regularized_newton import *
+from ._steepest import *
 from ._stochastic import *
 from ._subgradient import *
 from ._theorem import *
