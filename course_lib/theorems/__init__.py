@@ -16,6 +16,7 @@ from ._momentum import *
 from ._reductions import *
 from ._regularized_newton import *
 from ._steepest import *
+from ._steps import *
 from ._stochastic import *
 from ._subgradient import *
 from ._theorem import *
