@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,20 @@ class Flow(Trace):
         """The first sampled time at which the gap is at most this, or None if there is none."""
         row = self.iterations_to(gap)
         return None if row is None else float(self.t[row])
+
+    def plot(self, *others: Any, ax: Any = None) -> Any:
+        """Draw the flow against time, beside other flows and the bounds of any theorems about its gap."""
+        flows = [self, *(item for item in others if isinstance(item, Flow))]
+        theorems = [item for item in others if not isinstance(item, Flow)]
+        if not all(hasattr(item, "quantity") and item.quantity.text == "the gap" for item in theorems):
+            raise CourseError("A flow is plotted against time: pass other flows, or theorems about its gap.")
+        drawn = Trace.plot(*(replace(flow, k=flow.t) for flow in flows), ax=ax)
+        ax = drawn.axes[-1] if ax is None else ax
+        for theorem in theorems:
+            ax.plot(self.t[1:], theorem.curve(self)[1:], "--", lw=1.3, label=theorem.name)
+        ax.set(xlabel="time $t$", ylabel=ax.get_ylabel().replace("x_k", "x_t"))
+        ax.legend(fontsize=9)
+        return drawn
 
     def _headline(self) -> str:
         return f"the gradient flow on {self.problem.name}: {self.status} at t = {self.t[-1]:.4g}"

@@ -1,0 +1,182 @@
+"""Finite differences: check a gradient or a Hessian, and tell what kind of point a point is."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._core import Array, CourseError, Oracle, Problem, Seed, as_array, as_generator, as_number
+
+__all__ = ["Agreement", "check_gradient", "check_hessian", "classify_point", "finite_differences"]
+
+# No one width suits every function, so a formula passes if it agrees at any of these.
+_WIDTHS = 10.0 ** -np.arange(2, 10)
+_AGREES = 1e-6
+_MOST_ENTRIES = 2000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Agreement:
+    """True if the formula matches finite differences. `error` is the worst relative one, and `x` is where."""
+
+    agrees: bool
+    reason: str
+    error: float
+    x: Array
+
+    def __bool__(self) -> bool:
+        return self.agrees
+
+    def __repr__(self) -> str:
+        return f"{'agrees' if self.agrees else 'disagrees'}: {self.reason}"
+
+
+def finite_differences(function: Callable[[Array], Any], x: Any, *, width: float = 1e-5) -> Array:
+    """Central differences along each coordinate: the gradient of a value, or the Hessian from a gradient."""
+    x, width = as_array(x, "x"), as_number(width, "width", above=0)
+    rows = []
+    for index in np.ndindex(x.shape):
+        nudge = np.zeros(x.shape)
+        nudge[index] = width
+        rows.append(_central(function, x, nudge) / width)
+    return np.reshape(rows, x.shape if np.size(rows[0]) == 1 else (x.size, -1))
+
+
+def check_gradient(problem: Problem, *, at: Any = None, seed: Seed = 0) -> Agreement:
+    """Hold `grad` against differences of `value`, at three points near x0 or at the one point `at`.
+
+    It uses random directions, so a correct formula costs a few dozen values in any dimension.
+    """
+    f = _oracle(problem)
+    return _check("gradient", f.value, f.grad, np.vdot, problem, at, as_generator(seed))
+
+
+def check_hessian(problem: Problem, *, at: Any = None, seed: Seed = 0) -> Agreement:
+    """Hold `hess` against differences of `grad`, which should be checked first."""
+    f = _oracle(problem)
+    return _check(
+        "Hessian",
+        lambda x: f.grad(x).ravel(),
+        f.hess,
+        lambda H, v: H @ v.ravel(),
+        problem,
+        at,
+        as_generator(seed),
+    )
+
+
+def classify_point(problem: Problem, x: Any, *, tolerance: float = 1e-6) -> str:
+    """What the optimality conditions say of x, taking slopes and curvatures below `tolerance` for zero.
+
+    One of "not stationary", "global minimum" (if the problem declares itself convex), "strict local minimum",
+    "strict local maximum", "saddle", "not a minimum" and "undecided". Without `hess` it differences `grad`.
+    """
+    f, x, tolerance = _oracle(problem), as_array(x, "x"), as_number(tolerance, "tolerance", at_least=0)
+    if problem.domain is not None or problem.regularizer is not None:
+        raise CourseError(
+            "These conditions are for a problem with no domain and no regulariser: remove them."
+        )
+    if not np.linalg.norm(f.grad(x)) <= tolerance:
+        return "not stationary"
+    if problem.mu is not None:
+        return "global minimum"
+    H = _dense(f.hess(x)) if problem.hess else finite_differences(f.grad, x).reshape(x.size, x.size)
+    least, greatest = np.linalg.eigvalsh((H + H.T) / 2)[[0, -1]]
+    if least > tolerance:
+        return "strict local minimum"
+    if greatest < -tolerance:
+        return "strict local maximum"
+    if least < -tolerance:
+        return "saddle" if greatest > tolerance else "not a minimum"
+    return "undecided"
+
+
+def _oracle(problem: Problem) -> Oracle:
+    if not isinstance(problem, Problem):
+        raise CourseError("The first argument must be a problem: wrap it as cl.Problem(value, grad, x0=...).")
+    return Oracle(problem)
+
+
+def _dense(matrix: Any) -> Array:
+    return matrix.toarray() if hasattr(matrix, "toarray") else matrix
+
+
+def _central(function: Callable[[Array], Any], x: Array, nudge: Array) -> Array:
+    return (np.asarray(function(x + nudge), dtype=float) - np.asarray(function(x - nudge), dtype=float)) / 2
+
+
+def _points(problem: Problem, at: Any, rng: np.random.Generator) -> Iterator[Array]:
+    """Not x0 itself: starts such as 0 and (1, …, 1) are just where a wrong formula tends to be right."""
+    if at is not None:
+        yield as_array(at, "at")
+        return
+    for _ in range(3):
+        move = 0.3 * (np.abs(problem.x0).max() or 1.0) * rng.standard_normal(problem.x0.shape)
+        for share in 0.5 ** np.arange(60):
+            if np.isfinite(problem.value(problem.x0 + 2 * share * move)).all():
+                yield problem.x0 + share * move
+                break
+        else:
+            raise CourseError("The value is not finite near x0: start strictly inside the function's domain.")
+
+
+def _check(
+    name: str,
+    function: Callable[[Array], Any],
+    derivative: Callable[[Array], Any],
+    along: Callable[[Any, Array], Any],
+    problem: Problem,
+    at: Any,
+    rng: np.random.Generator,
+) -> Agreement:
+    trials = []
+    with np.errstate(all="ignore"):
+        for x in _points(problem, at, rng):
+            claimed, size = derivative(x), np.abs(x).max() or 1.0
+            for v in rng.standard_normal((2, *x.shape)):
+                trials.append((min(_errors(function, x, v, along(claimed, v), size * _WIDTHS)), x, claimed))
+        error, x, claimed = max(trials, key=lambda trial: trial[0])
+        if error <= _AGREES:
+            return Agreement(True, f"the {name} matches finite differences wherever it was tried.", error, x)
+        if x.size > _MOST_ENTRIES:
+            return Agreement(False, f"along a random direction the {name} is off by {error:.0%}.", error, x)
+        claimed = _dense(claimed)
+        measured = finite_differences(function, x, width=1e-5 * (np.abs(x).max() or 1.0))
+        return Agreement(False, _diagnose(name, claimed, measured.reshape(claimed.shape)), error, x)
+
+
+def _errors(
+    function: Callable[[Array], Any], x: Array, v: Array, predicted: Any, widths: Array
+) -> Iterator[float]:
+    """The relative error at each width, less what rounding explains. Narrow widths count only if it is little."""
+    rounding = 2e-15 * float(np.linalg.norm(function(x)))
+    for width in widths:
+        measured = _central(function, x, width * v) / width
+        size = max(float(np.linalg.norm(measured)), float(np.linalg.norm(predicted)))
+        error = float(np.linalg.norm(measured - predicted))
+        if not np.isfinite(error):
+            yield np.inf
+        elif width >= widths[2] or rounding / width < 1e-4 * size:
+            yield max(error - rounding / width, 0.0) / (size or 1.0)
+
+
+def _diagnose(name: str, claimed: Array, measured: Array) -> str:
+    if not np.isfinite(claimed).all():
+        return f"the {name} is not finite: look for an overflow or a division by zero."
+    if not np.isfinite(measured).all():
+        return "the function is not finite beside this point: check further inside its domain."
+    scale = max(np.abs(measured).max(), np.abs(claimed).max())
+    factor = np.vdot(claimed, measured) / (np.vdot(measured, measured) or 1.0)
+    wrong = np.abs(claimed - measured) > 1e-6 * scale
+    if not wrong.any():
+        return "differences along the axes match, but not along other lines: is there a kink here?"
+    if claimed.size > 1 and np.abs(claimed - factor * measured).max() <= 1e-6 * scale:
+        if np.isclose(factor, -1):
+            return f"the {name} has the wrong sign."
+        return f"the {name} is {factor:.4g} times what finite differences give: look for a lost constant."
+    index = np.unravel_index(np.abs(claimed - measured).argmax(), claimed.shape)
+    return (
+        f"entry {[int(i) for i in index]} of the {name} is {claimed[index]:.4g} where finite differences give "
+        f"{measured[index]:.4g}; {wrong.sum()} of {wrong.size} entries differ."
+    )
