@@ -14,6 +14,7 @@ from ._krylov import *
 from ._lower_bounds import *
 from ._mirror import *
 from ._momentum import *
+from ._newton import *
 from ._reductions import *
 from ._regularized_newton import *
 from ._steepest import *
