@@ -10,6 +10,7 @@ from ._flow import *
 from ._global_search import *
 from ._gradient_descent import *
 from ._in_expectation import *
+from ._interior_point import *
 from ._krylov import *
 from ._lower_bounds import *
 from ._mirror import *
