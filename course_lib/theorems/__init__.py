@@ -6,6 +6,7 @@ from ._composite import *
 from ._convex_geometry import *
 from ._cubic_newton import *
 from ._cutting_planes import *
+from ._exact import *
 from ._flow import *
 from ._global_search import *
 from ._gradient_descent import *
