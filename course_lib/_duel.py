@@ -100,7 +100,10 @@ class Duel:
             return "The method wins, so the adversary promised too much: check its lower bound."
         if self.lower_bound <= 0:
             return "The adversary promised nothing."
-        return f"The adversary wins: the gap is {self.gap / self.lower_bound:.3g} times what it promised."
+        ratio = f"{self.gap / self.lower_bound:.3g}"
+        if ratio == "1":
+            return "The adversary wins, with nothing to spare: the gap is the lower bound."
+        return f"The adversary wins: the gap is {ratio} times what it promised."
 
     def __repr__(self) -> str:
         rows = [f"  {name:<19}{fact}" for name, fact in self._facts().items()]

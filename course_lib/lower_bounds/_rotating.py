@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import theorems
 from .._core import Array, CourseError, Problem, as_number
+from ..theorems._span import new_direction
 from ._chains import chain
 
 __all__ = ["RotatingQuadratic"]
@@ -32,7 +34,7 @@ class RotatingQuadratic:
 
     def lower_bound(self, queries: int) -> float:
         """The gap that no method gets below with this many queries."""
-        return 3 * self.L * self.R**2 / (32 * (queries + 1) ** 2)
+        return theorems.smooth_lower_bound.bound(L=self.L, R=self.R, horizon=queries)
 
     def begin(self, queries: int) -> "_Rotation":
         """A new game, for `duel`."""
@@ -116,15 +118,8 @@ class _Rotation:
         self.chosen += 1
 
     def _avoid(self, x: Array) -> None:
-        """Extend the basis to span x, by Gram and Schmidt."""
-        if not x.any():
-            return
-        known, rest = self.basis[: self.rank], x / np.abs(x).max()
-        for _ in range(2):
-            rest = rest - (known @ rest) @ known
-        if (size := np.linalg.norm(rest)) > 4 * _EPS:
-            # A small remainder is mostly error, so it needs one more pass at full size.
-            rest = rest / size - (known @ rest / size) @ known
-            self.basis[self.rank] = rest / np.linalg.norm(rest)
-            self.room -= self.basis[self.rank] ** 2
+        direction = new_direction(self.basis[: self.rank], x)
+        if direction is not None:
+            self.basis[self.rank] = direction
+            self.room -= direction**2
             self.rank += 1
