@@ -3,6 +3,7 @@
 python start.py [FLAG ...]        open JupyterLab on the first chapter; flags go to JupyterLab
 python start.py test [FLAG ...]   run all the tests; flags go to pytest
 python start.py build [04 ...]    rebuild the generated notebooks
+python start.py assign ...        `descent assign`, and likewise grade and export: see docs/instructors.md
 python start.py install           install everything, the test tools too, and stop
 """
 
@@ -17,6 +18,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+INSTRUCTOR_COMMANDS = ("assign", "grade", "export")
 
 
 def say(message: str) -> None:
@@ -74,6 +76,8 @@ def command_for(arguments: list[str]) -> list[str]:
         return ["pytest", "-n", str(min(os.cpu_count() or 1, 4)), *arguments[1:]]
     if arguments[:1] == ["build"]:
         return ["course_lib._authoring", *arguments[1:]]
+    if arguments and arguments[0] in INSTRUCTOR_COMMANDS:
+        return ["course_lib._cli", *arguments]
     # Jupyter refuses an option that is given twice, so ours gives way to the user's.
     defaults = {
         "ip": "--ip=127.0.0.1",
@@ -83,12 +87,12 @@ def command_for(arguments: list[str]) -> list[str]:
     return ["jupyterlab", *(flag for name, flag in defaults.items() if name not in given), *arguments]
 
 
-def hand_over(command: list[str]) -> int:
+def hand_over(command: list[str], folder: Path) -> int:
     """Let the program have the terminal and its signals: JupyterLab asks before it quits on Ctrl-C."""
     if os.name != "nt":
-        os.chdir(ROOT)
+        os.chdir(folder)
         os.execve(command[0], command, environment())
-    process = subprocess.Popen(command, cwd=ROOT, env=environment())
+    process = subprocess.Popen(command, cwd=folder, env=environment())
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     return process.wait()
 
@@ -99,13 +103,16 @@ def main(arguments: list[str]) -> int:
         return 0
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"[descent] The course needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    first = arguments[0] if arguments else ""
     try:
-        install(tools=arguments[:1] in (["test"], ["build"], ["install"]))
+        install(tools=first in ("test", "build", "install", "assign", "grade"))
     except KeyboardInterrupt:
         sys.exit("\n[descent] Interrupted. Start again, and the install will be redone.")
-    if arguments[:1] == ["install"]:
+    if first == "install":
         return 0
-    return hand_over([str(PYTHON), "-m", *command_for(arguments)])
+    # An instructor's paths are relative to where the command was typed.
+    folder = Path.cwd() if first in INSTRUCTOR_COMMANDS else ROOT
+    return hand_over([str(PYTHON), "-m", *command_for(arguments)], folder)
 
 
 if __name__ == "__main__":

@@ -14,12 +14,13 @@ from nbformat import NotebookNode
 from .._core import CourseError
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
 def read_notebook(path: Path) -> NotebookNode:
     try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+        # Given bytes, json detects a byte-order mark or UTF-16 by itself.
+        return nbformat.reads(json.dumps(json.loads(path.read_bytes())), as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise CourseError(f"{path} is not a readable notebook ({error}): mend it or move it away.") from None
 
@@ -27,7 +28,7 @@ def read_notebook(path: Path) -> NotebookNode:
 def read_text(path: Path) -> NotebookNode:
     """The notebook that a jupytext file describes, with cell ids that are the same on every build."""
     notebook = jupytext.reads(path.read_text(encoding="utf-8"), fmt="md")
-    notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL, "language_info": {"name": "python"}})
+    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
     for index, cell in enumerate(notebook.cells):
         cell.metadata = nbformat.from_dict(
             {k: v for k, v in cell.metadata.items() if k in ("nbgrader", "tags")}

@@ -1,7 +1,9 @@
 """An exercise's check: it tries an answer on seeded inputs and says what is wrong with it."""
 
+import sys
 import traceback
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -57,7 +59,8 @@ class Check:
         rng = np.random.default_rng(seed)
         answer = watched(answer, self.without) if self.without else answer
         try:
-            with np.errstate(all="ignore"):
+            # nbgrader gives no points to a cell that writes to stderr, and a warning is not a wrong answer.
+            with np.errstate(all="ignore"), redirect_stderr(sys.stdout):
                 remarks = [self.trial(answer, rng) for _ in range(self.trials)]
         except NotImplementedError:
             return Outcome("not attempted", "Put your code in place of `raise NotImplementedError()`.")

@@ -28,7 +28,7 @@ def start(tmp_path, monkeypatch):
         return subprocess.CompletedProcess(command, module.pip_code if "pip" in command else 0)
 
     monkeypatch.setattr(subprocess, "run", pretend)
-    monkeypatch.setattr(module, "hand_over", lambda command: module.steps.append(command[2]))
+    monkeypatch.setattr(module, "hand_over", lambda command, _: module.steps.append(command[2]))
     return module
 
 
