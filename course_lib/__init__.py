@@ -1,27 +1,35 @@
 """The library of Descent, a course on continuous optimization and its limits.
 
 A method is a generator `method(f, x, *, parameters)`. `run` turns it into a trace, and the objects in
-`theorems` check that trace. `pictures`, `explorers` and `checks` load on first use.
+`theorems` check that trace. The other modules, such as `lower_bounds` and `explorers`, load on first use.
 """
 
 from . import methods, problems, theorems
 from ._core import CourseError, Oracle, Problem, Trace, run
-from ._core.seeds import *
-from ._duel import *
+from ._core.seeds import Estimate, Runs, run_many
+from ._duel import Duel, duel
 from ._lazy import submodules_on_demand as _submodules_on_demand
 from ._source import show_source
-from ._worst_case import *
+from ._worst_case import SmoothConvex, WorstCase, worst_case
 
 __all__ = [
     "CourseError",
+    "Duel",
+    "Estimate",
     "Oracle",
     "Problem",
+    "Runs",
+    "SmoothConvex",
     "Trace",
+    "WorstCase",
+    "duel",
     "methods",
     "problems",
     "run",
+    "run_many",
     "show_source",
     "theorems",
+    "worst_case",
 ]
 
 __getattr__, __dir__ = _submodules_on_demand(__name__)

@@ -10,7 +10,8 @@ from support import ROOT
 LAYERS = [
     {"_core", "_lazy", "_source"},
     {"sets", "norms", "prox", "mirrors", "barriers"},
-    {"methods", "problems", "lower_bounds", "theorems", "_duel", "_worst_case", "datasets"},
+    {"methods", "problems", "lower_bounds", "theorems", "_duel", "_worst_case"}
+    | {"datasets", "derivatives", "flows", "inequalities"},
     {"pictures"},
     {"explorers", "checks", "_authoring", "_cli"},
 ]
