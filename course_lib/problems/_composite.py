@@ -27,7 +27,7 @@ def fully_composite(parts: Iterable[Problem], outer: Any, *, x0: Any = None, x_s
         return np.array([part.objective(x) for part in parts])
 
     def linearised(x: Array) -> tuple[Array, Array]:
-        return values(x), np.array([Oracle(part).grad(x) for part in parts])
+        return values(x), np.array([_gradient(part, x) for part in parts])
 
     constants = [part.L for part in parts]
     if x0 is not None and np.size(x0) != parts[0].n:
@@ -50,10 +50,16 @@ def maximum_of(parts: Iterable[Problem], *, x0: Any = None, x_star: Any = None) 
     parts = _checked(parts)
     problem = fully_composite(parts, Max(), x0=x0, x_star=x_star)
     return problem.replace(
-        grad=lambda x: Oracle(max(parts, key=lambda part: part.objective(x))).grad(x),
+        grad=lambda x: _gradient(max(parts, key=lambda part: part.objective(x)), x),
         mu=None if problem.mu is None else min(part.mu or 0 for part in parts),
         name=f"a maximum of {len(parts)} functions",
     )
+
+
+def _gradient(part: Any, x: Array) -> Array:
+    gradient = np.array(part.grad(x), dtype=float, ndmin=1)
+    # The oracle is slower, and is needed only to explain a wrong shape.
+    return gradient if gradient.shape == np.shape(x) else Oracle(part).grad(x)
 
 
 def _checked(parts: Any) -> list[Problem]:

@@ -84,8 +84,9 @@ def _newton_on_support(problem: Problem, x: Array, weight: Any) -> Array:
         free = np.flatnonzero((x != 0) | ~kinked)
         if not free.size:
             break
-        slope, hessian = f.grad(x) + weight * np.sign(x), f.hess(x)
-        hessian = (hessian.toarray() if is_sparse(hessian) else hessian)[np.ix_(free, free)]  # type: ignore[attr-defined]
+        slope = f.grad(x) + weight * np.sign(x)
+        hessian: Any = f.hess(x)
+        hessian = (hessian.toarray() if is_sparse(hessian) else hessian)[np.ix_(free, free)]
         # Scaling to a unit diagonal lets one small shift cope with repeated columns in any units.
         size = np.sqrt(np.where(hessian.diagonal() > 0, hessian.diagonal(), problem.L or 1.0))
         scaled = hessian / size / size[:, None] + 1e-11 * np.eye(free.size)
