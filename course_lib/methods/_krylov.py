@@ -12,15 +12,17 @@ __all__ = ["chebyshev", "conjugate_gradient", "hessian_product", "residual_polyn
 
 def conjugate_gradient(f: Oracle, x: Array, *, tol: float = 1e-14) -> Iterates:
     """Minimise a convex quadratic. It ends once the gradient has shrunk by the factor `tol`."""
-    r = p = f.grad(x)
-    times = hessian_product(f, x, r)
+    r = f.grad(x)
+    p, times = r.copy(), hessian_product(f, x, r.copy())
     size = start = np.vdot(r, r)
     while size > tol**2 * start:
         Ap = times(p)
         h = size / _curvature(p, Ap)
-        x, r = x - h * p, r - h * Ap
+        x = x - h * p
+        r -= h * Ap
         size, before = np.vdot(r, r), size
-        p = r + size / before * p
+        p *= size / before  # In place, since new vectors cost as much as a sparse product.
+        p += r
         yield x
 
 
