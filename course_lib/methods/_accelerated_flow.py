@@ -48,5 +48,5 @@ def accelerated_flow(
 
     trace = run(flow, problem, samples - 1, friction=friction, fading=fading)
     trace.notes.setdefault("velocity", [None])[0] = np.zeros_like(problem.x0)
-    ending = {"status": "diverged"} if trace.status == "stopped" else {}
+    ending: dict[str, Any] = {"status": "diverged"} if trace.status == "stopped" else {}
     return _AcceleratedFlow(**(vars(trace) | ending), t=times[: len(trace.k)], tolerance=tolerance)
