@@ -19,7 +19,11 @@ _LINEAR_FUNCTIONS = {
     *(np.shape, np.size, np.ndim, np.ravel, np.reshape, np.squeeze, np.stack, np.vstack, np.column_stack),
 }
 _INNER_PRODUCT = "takes an inner product or a matrix product"
-_CAUSES = {"norm": "takes a norm", **dict.fromkeys(("dot", "vdot", "inner", "matmul"), _INNER_PRODUCT)}
+_CAUSES = {
+    "norm": "takes a norm",
+    "reduce": "adds up or tests the coordinates of a vector",
+    **dict.fromkeys(("dot", "vdot", "inner", "matmul"), _INNER_PRODUCT),
+}
 
 
 class NotFixedStep(CourseError):
@@ -72,7 +76,7 @@ class Symbol(np.ndarray):
         out = options.get("out", ())
         unknown = next((each for each in inputs if isinstance(each, Unknown)), None)
         if unknown is None and not (method == "__call__" and _is_linear(ufunc, inputs)):
-            unknown = _unknown_from(ufunc.__name__ if method == "__call__" else "sum, max or the like")
+            unknown = _unknown_from(ufunc.__name__ if method == "__call__" else "reduce")
         if unknown is not None:
             return unknown.__array_ufunc__(out=out)
         result = ufunc(*_plain(inputs), **{name: _plain(option) for name, option in options.items()})

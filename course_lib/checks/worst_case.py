@@ -1,0 +1,127 @@
+"""The checks of exercise sheet 22, exact worst cases."""
+
+from functools import cache
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.optimize import minimize_scalar
+
+from .. import datasets, lower_bounds, methods, problems
+from .._core import Problem, as_number, run, wanted_by
+from .._duel import duel
+from .._worst_case import SmoothConvex, worst_case
+from .._worst_case._coefficients import coefficients
+from ._check import exercise
+from ._compare import require, require_close
+
+__all__ = ["best_step", "contender", "heavy_ball_table", "interpolable", "slow_width"]
+
+_TARGET = 0.0105
+
+
+@exercise(trials=40)
+def interpolable(answer: Any, rng: Generator) -> str:
+    problem: Any = problems.random_smooth_convex(2, L=rng.uniform(2, 6), seed=rng)
+    x = problem.x_star + 2 * rng.standard_normal((4, 2))
+    g, values = np.array([problem.grad(p) for p in x]), np.array([problem.value(p) for p in x])
+    needs = {
+        (i, j): np.sum((g[i] - g[j]) ** 2) / (2 * (values[i] - values[j] - g[j] @ (x[i] - x[j])))
+        for i, j in permutations(range(4), 2)
+    }
+    (i, j), least = max(needs.items(), key=lambda item: item[1])
+    for L in (1.02 * least, 0.98 * least):
+        said = answer(x.copy(), g.copy(), values.copy(), L)
+        require(isinstance(said, bool | np.bool_), f"Return True or False, not {said!r}.")
+        require(
+            said or least > L,
+            "You refuse data that passes every test: check the factor 1/(2L), and the signs.",
+        )
+        require(
+            not said or least < L,
+            f"You accept data that no such function fits: the inequality fails for i = {i}, j = {j}. "
+            "It is not symmetric, and it is stronger than convexity with a Lipschitz gradient.",
+        )
+    return "You tell the two kinds of data apart, even within 2% of the least possible L."
+
+
+@exercise(without=[worst_case, coefficients])
+def heavy_ball_table(answer: Any, rng: Generator) -> str:
+    K, step, momentum = int(rng.integers(3, 8)), rng.uniform(0.3, 1.5), rng.uniform(0.2, 0.8)
+    wanted = coefficients(methods.heavy_ball, K, {"step": step, "momentum": momentum})
+    mistakes = {
+        "Begin with a row of zeros, for x_0.": wanted[1:],
+        "Your signs are reversed: the gradients are subtracted, so the entries are positive.": -wanted,
+        "Your rows are the moves x_i - x_(i-1). Add them up, to get x_i - x_0.": np.diff(
+            wanted, axis=0, prepend=0
+        ),
+    }
+    require_close(answer(K, step, momentum), wanted, "Your table", mistakes=mistakes)
+    return "That table is all that the semidefinite programme knows of the heavy ball."
+
+
+@exercise()
+def slow_width(answer: Any, rng: Generator) -> str:
+    L, R = rng.uniform(2, 5, 2)
+    steps = rng.uniform(0.3, 2.5, int(rng.integers(3, 8))) / L
+    width = as_number(answer(list(steps), L, R), "Your width", above=0)
+    trace = run(
+        methods.gradient_descent, problems.huber(width, L=L, x0=R), len(steps), step=steps.__getitem__
+    )
+    share = trace.gap[-1] * (4 * L * steps.sum() + 2) / (L * R**2)
+    slow = width * (2 * L * steps.sum() + 1) < R
+    require(
+        share >= 1 - 1e-6,
+        f"The last gap is {100 * share:.4g}% of the target. "
+        + (
+            "Your slope is so gentle that the gap is small from the start."
+            if slow
+            else "Your slope is too steep."
+        ),
+    )
+    return "So the worst case of any schedule is at least LR²/(4LΣh + 2): fast schedules need long steps."
+
+
+@exercise(trials=3)
+def best_step(answer: Any, rng: Generator) -> str:
+    K = int(rng.integers(2, 40))
+
+    def larger(h: float) -> float:
+        return max(1 / (4 * K * h + 2), (1 - h) ** (2 * K) / 2)
+
+    best = minimize_scalar(larger, bounds=(1, 2), options={"xatol": 1e-10}).x
+    mistakes = {"At that step the Huber function is still the worse of the two: go further.": 1.0}
+    require_close(answer(K), best, f"For K = {K}, your step", mistakes=mistakes, rtol=1e-5)
+    return f"At K = {K}, that step has {larger(best) / larger(1):.2f} times the worst case of the step 1/L."
+
+
+@cache
+def _diabetes() -> Problem:
+    return problems.solved(problems.least_squares(*datasets.diabetes()))
+
+
+@exercise(without=[methods], trials=1)
+def contender(answer: Any, rng: Generator) -> str:
+    def settings(L: Any) -> dict[str, Any]:
+        return wanted_by(answer, {"L": L, "horizon": 10})
+
+    # A power of 2 scales every step exactly, so that all seeds share one solve.
+    L, data = 2.0 ** rng.integers(1, 4), _diabetes()
+    used = coefficients(answer, 10, settings(L)).shape[1]
+    require(used <= 10, f"Ten of your steps take {used} gradients: take one for each `yield`.")
+    worst = worst_case(answer, SmoothConvex(L), 10, **settings(L)).value / L
+    require(worst < _TARGET, f"Your worst case is {worst:.4g}·LR², and the target is {_TARGET}·LR².")
+    ratio = (
+        run(answer, data, 10, **settings(data.L)).gap[-1] / run(methods.nesterov, data, 10, L=data.L).gap[-1]
+    )
+    require(
+        ratio <= 1,
+        f"Your worst case, {worst:.4g}·LR², is good enough. But on the diabetes data your gap is {ratio:.2f} times "
+        "Nesterov's: do the steep directions still get damped?",
+    )
+    played = duel(answer, lower_bounds.RotatingQuadratic(L=1, R=1), 10, **settings(1.0))
+    return (
+        f"Worst case {worst:.3g}·LR². In the duel, {played.gap / played.lower_bound:.1f} times the lower bound. "
+        f"On the diabetes data, {ratio:.2f} times Nesterov's gap."
+    )

@@ -1,0 +1,48 @@
+WRONG = {
+    "interpolable": [
+        (("for j in range(len(x))", "for j in range(i)"), "not symmetric"),
+        ((" + np.sum((g[i] - g[j]) ** 2) / (2 * L)", ""), "stronger than convexity"),
+        (("(2 * L)", "L"), "factor 1/(2L)"),
+    ],
+    "heavy_ball_table": [
+        (("np.arange(K + 1)", "np.arange(1, K + 1)"), "row of zeros"),
+        (("return step", "return -step"), "signs"),
+        (("(1 - momentum**age) / (1 - momentum)", "momentum ** (age - 1.0) * (age > 0)"), "Add them up"),
+    ],
+    "slow_width": [(("2 * L * sum", "L * sum"), "too steep"), (("2 * L * sum", "4 * L * sum"), "gentle")],
+    "best_step": [
+        ("def best_step(K):\n    return 1", "go further"),
+        (("** (2 * K)", "** (4 * K)"), "too large"),
+    ],
+    "contender": [
+        (("0.3 * now", "0 * now"), "the target is"),
+        (("x - f.grad(x) / L,", "x - f.grad(x - f.grad(x) / L) / L,"), "20 gradients"),
+        (("f.grad(x) / L", "np.sign(f.grad(x)) / L"), "applies `sign`"),
+        (
+            ("(1 + 4 * now**2)) / 2", "(1 + 4 * now**2)) / 2\n        L = L * np.linalg.norm(x)"),
+            "takes a norm",
+        ),
+        (
+            """
+def contender(f, x, *, L):
+    landed, now = x, 1.0
+    for k in range(10):
+        then = (1 + np.sqrt(1 + (8 if k == 9 else 4) * now**2)) / 2
+        landed, previous = x - f.grad(x) / L, landed
+        x, now = landed + (now - 1) / then * (landed - previous) + now / then * (landed - x), then
+        yield x
+""",
+            "on the diabetes data",
+        ),
+        ("contender = cl.methods.optimized_gradient", "write it yourself"),
+    ],
+}
+RIGHT = {
+    "interpolable": [("return all(", "return np.True_ & all(")],
+    "heavy_ball_table": [("(1 - momentum**age) / (1 - momentum)", "(momentum**age - 1) / (momentum - 1)")],
+    "slow_width": [("R / (2 * L * sum(steps) + 1)", "0.5 * R / (L * np.sum(steps) + 0.5)")],
+    "best_step": [
+        ("1 / (4 * K * h + 2) - (1 - h) ** (2 * K) / 2", "(2 * K * h + 1) * (h - 1) ** (2 * K) - 1")
+    ],
+    "contender": [("0.3 * now", "0.4 * now")],
+}
