@@ -41,7 +41,11 @@ def find_center(F: "Barrier", x: Array) -> Array:
             # Rounding hides the Hessian this near a wall, but the gradient still points at the wall.
             blind += 1
             steps.append(-EPS * np.abs(x).max() * g / np.abs(g).max())
-        x = x + steps[0] if noise < SHARP and size < 0.25 else min((_stretch(F, x, d) for d in steps), key=F.value)
+        x = (
+            x + steps[0]
+            if noise < SHARP and size < 0.25
+            else min((_stretch(F, x, d) for d in steps), key=F.value)
+        )
     raise no_center()
 
 

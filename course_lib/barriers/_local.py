@@ -66,8 +66,8 @@ class LocalNorm:
         return self._flat(center) + radius * self._divide(np.array([np.cos(angle), np.sin(angle)])).T
 
     def resolution(self, x: Array) -> float:
-        """A bound on the length of one rounding error in x. Near 1, floating point cannot follow the theory."""
-        return EPS * float((np.abs(self.factor) @ np.abs(x).ravel()).sum())
+        """The typical length of the rounding error in x. Near 1, floating point cannot follow the theory."""
+        return EPS * float(np.linalg.norm(self.factor * self._flat(x)))
 
     def _flat(self, v: Any) -> Array:
         flat = np.asarray(v, dtype=float).ravel()

@@ -88,7 +88,9 @@ def _recentre(f: Oracle, F: Barrier, c: Array, x: Array, t: float, within: float
             return x
         step, share, here = -norm.solve(g), 1.0, F.value(x)
         # Backtrack, but never below the damped step, which is sure to make progress.
-        while size > 0.25 and t * share * (c @ step) + F.value(x + share * step) > here - share * size**2 / 10:
+        while (
+            size > 0.25 and t * share * (c @ step) + F.value(x + share * step) > here - share * size**2 / 10
+        ):
             if (share := share / 2) <= 1 / (1 + size):
                 share = 1 / (1 + size)
                 break
@@ -118,7 +120,7 @@ def _clear_of_the_boundary(f: Oracle, F: Barrier, x: Array) -> _Leg:
 def _checked_norm(F: Barrier, x: Array, t: float, gamma: float = 0.1) -> LocalNorm:
     """The local norm at an iterate, once it is seen to be inside, and further from the walls than rounding."""
     if not F.contains(x):
-        mend = "lower gamma to 0.1" if gamma > 0.1 else "see that the barrier is self-concordant with M_sc = 2"
+        mend = "lower gamma to 0.1" if gamma > 0.1 else "raise tol, and see that the barrier has M_sc = 2"
         raise CourseError(f"A Newton step left the set at t = {t:.3g}: {mend}.")
     try:
         norm = F.local_norm(x)

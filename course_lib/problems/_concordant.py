@@ -64,5 +64,7 @@ def change_of_variables(problem: Problem, A: Any, b: Any = 0.0) -> Problem:
         x_star=back(problem.x_star),
         f_star=problem.f_star,
         name=f"{problem.name} in other coordinates",
-        constants={name: value * factors[name] for name, value in problem.constants.items() if name in factors},
+        constants={
+            name: value * factors[name] for name, value in problem.constants.items() if name in factors
+        },
     )

@@ -47,7 +47,9 @@ def random_linear_program(n: int = 5, m: int = 20, *, active: int | None = None,
     m = as_count(m, "m", at_least=n + 1)
     active = n if active is None else as_count(active, "active", at_least=1)
     if active >= m:
-        raise CourseError(f"A bounded set with an interior has fewer than m = {m} tight rows: lower `active`.")
+        raise CourseError(
+            f"A bounded set with an interior has fewer than m = {m} tight rows: lower `active`."
+        )
     x_star, inward = rng.standard_normal((2, n))
     A = rng.standard_normal((m, n))
     A[:active] *= -np.sign(A[:active] @ inward)[:, None]

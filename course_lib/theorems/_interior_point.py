@@ -100,7 +100,11 @@ path_proximity = Theorem(
     statement=r"If $\lambda_t(x) \le \frac1{10}$ and $|t^+ - t|\,\|c\|_x^* \le \frac1{10}$, then one Newton step on "
     r"$f_{t^+}$ gives $\lambda_{t^+}(x^+) \le \frac1{10}$.",
     source="Doikov, Theorem 5.3.8",
-    hypotheses=(*_SETTING, _FROM_THE_CENTER, Hypothesis("t to move by at most 1/(10|c|) a step", _short_steps)),
+    hypotheses=(
+        *_SETTING,
+        _FROM_THE_CENTER,
+        Hypothesis("t to move by at most 1/(10|c|) a step", _short_steps),
+    ),
     quantity=Quantity(
         "the decrement",
         lambda trace: np.where(_on_the_main_path(trace), _walk(trace).decrement, np.nan),

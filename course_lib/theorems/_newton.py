@@ -11,7 +11,7 @@ import numpy as np
 from .._core import Array, CourseError, Oracle, Trace
 from ..barriers import LocalNorm
 from ..methods import damped_newton, newton
-from ._common import EVERY_ITERATE, STRONGLY_CONVEX, UNCONSTRAINED, at_most, before_k, equal
+from ._common import EVERY_ITERATE, STRONGLY_CONVEX, UNCONSTRAINED, at_most, before_k
 from ._theorem import Hypothesis, Quantity, Theorem, settings_of
 
 __all__ = [
@@ -50,7 +50,17 @@ def _has_positive_hessians(trace: Trace) -> bool:
     return True
 
 
-SELF_CONCORDANT = Hypothesis("a self-concordant function", lambda M_sc: M_sc >= 0)
+def _is_declared(trace: Trace, M_sc: float) -> bool:
+    """A method's own M_sc is a setting, and claims nothing about the function."""
+    return M_sc >= 0 and ("M_sc" in trace.problem.constants or M_sc != settings_of(trace).get("M_sc"))
+
+
+def _ends_within_reach(trace: Trace, M_sc: float) -> bool:
+    """A run that jumps out of the domain with a large decrement contradicts nothing."""
+    return trace.status != "diverged" or M_sc * decrements(trace)[-1] < 2
+
+
+SELF_CONCORDANT = Hypothesis("a function that is declared self-concordant in its `constants`", _is_declared)
 DECREMENT = Quantity("the decrement", decrements, _rounding)
 _HESSIANS = Hypothesis("a positive definite Hessian at every iterate", _has_positive_hessians)
 _SETTING = (UNCONSTRAINED, SELF_CONCORDANT, EVERY_ITERATE, _HESSIANS)
@@ -69,9 +79,7 @@ newton_one_step = Theorem(
     source="Doikov, Theorem 5.2.8, in the form that its proof gives",
     hypotheses=(
         *_SETTING,
-        Hypothesis(
-            "a decrement below 2/M_sc at some iterate", lambda trace, M_sc: M_sc * decrements(trace).min() < 2
-        ),
+        Hypothesis("a decrement below 2/M_sc before the step", _ends_within_reach),
     ),
     quantity=DECREMENT,
     bound=_after_one_step,
@@ -134,7 +142,7 @@ decrement_distance = Theorem(
     statement=r"If $f$ is self-concordant and $M_{\mathrm{sc}}\lambda(x) \le \frac12$ at any point $x$, then $f$ has "
     r"a minimiser, and $\|x - x^\star\|_x \le 3\lambda(x)$.",
     source="Doikov, Proposition 5.2.11",
-    hypotheses=_SETTING,
+    hypotheses=(*_SETTING, Hypothesis("points of the domain", lambda trace: trace.status != "diverged")),
     quantity=Quantity(
         "the local distance to the minimiser",
         lambda trace, x_star: np.array([norm(x - x_star) for norm, x in zip(_norms(trace), trace.x)]),
@@ -161,7 +169,7 @@ damped_newton_decrease = Theorem(
         *_SETTING,
         Hypothesis(
             "the method to be given the problem's own M_sc",
-            lambda trace, M_sc: equal(settings_of(trace).get("M_sc", M_sc), M_sc),
+            lambda trace, M_sc: math.isclose(settings_of(trace).get("M_sc", M_sc), M_sc),
         ),
     ),
     quantity=Quantity(
