@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._core import Array, CourseError, as_array
-from .sets import Ball, Simplex, Spectraplex
+from .sets import Ball, Box, Simplex, Spectraplex
 
 __all__ = ["Entropy", "Euclidean", "Mirror", "VonNeumann"]
 
@@ -38,8 +38,8 @@ class Mirror:
     def nearest(self, image: Array, project: Projection) -> tuple[Array, Array]:
         """The point y of the domain that minimises d(y) - <image, y>, and the image of y.
 
-        The image is returned too, since it keeps what y may lose to underflow. `project` is the Euclidean
-        projection onto the domain.
+        The image is returned too, since it keeps what y may lose to underflow. It may be shifted in a way that
+        no later step can see: on the simplex, by a constant. `project` is the Euclidean projection.
         """
         raise self._lacks("nearest")
 
@@ -109,6 +109,8 @@ class Euclidean(Mirror):
             return math.sqrt(max(1 - 2 * np.min(x0) + np.vdot(x0, x0), 0.0))
         if isinstance(domain, Spectraplex):
             return math.sqrt(max(1 - 2 * _eigen(x0)[0][0] + np.vdot(x0, x0), 0.0))
+        if isinstance(domain, Box):
+            return self.norm(np.maximum(domain.upper - x0, x0 - domain.lower))
         if isinstance(domain, Ball):
             return self.norm(x0 - domain.center) + domain.radius
         return float(getattr(domain, "diameter", math.inf))
@@ -130,8 +132,7 @@ class Entropy(Mirror):
     def nearest(self, image: Array, project: Projection) -> tuple[Array, Array]:
         logs = image - image.max()  # now no exponential overflows, and the largest is 1
         weights = np.exp(logs)
-        total = weights.sum()
-        return weights / total, 1 + logs - math.log(total)
+        return weights / weights.sum(), logs
 
     def divergence(self, y: Any, x: Any) -> float:
         from scipy.special import kl_div

@@ -16,6 +16,7 @@ from .._core import (
     as_generator,
     as_number,
 )
+from ..sets._convex_set import length
 
 __all__ = [
     "adagrad_norm",
@@ -79,12 +80,12 @@ def coordinate_descent(f: Oracle, x: Array, *, L: float, seed: Seed = 0) -> Iter
 def adagrad_norm(f: Oracle, x: Array, *, diameter: float, batch: int = 1, seed: Seed = 0) -> Iterates:
     """Projected SGD whose step is the diameter over the root of the sum of all squared gradient norms."""
     _require_plain(f, "adagrad_norm")
-    rng, D, squares = as_generator(seed), as_number(diameter, "diameter", above=0), 0.0
+    rng, D, root = as_generator(seed), as_number(diameter, "diameter", above=0), 0.0
     while True:
         g = sample_gradient(f, x, rng, batch)
-        squares += np.vdot(g, g)
-        if squares != 0:  # while every gradient has been zero, there is no step and nowhere to go
-            x = f.project(x - D / math.sqrt(squares) * g)
+        root = math.hypot(root, length(g))  # the root of the sum of squares, with no overflow
+        if root != 0:  # while every gradient has been zero, there is no step and nowhere to go
+            x = f.project(x - D * (g / root))
         yield x
 
 

@@ -24,9 +24,8 @@ class TheoremInExpectation(Theorem):
         if isinstance(trace, Trace):
             reason = "it bounds an expectation, and one run shows nothing: pass what cl.run_many returned."
             return Verdict("does not apply", reason)
-        plain = Theorem(
-            **{field.name: getattr(self, field.name) for field in fields(self)} | {"method": None}
-        )
+        parts = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "method"}
+        plain = Theorem(**parts)
         if not isinstance(trace, Runs):
             return plain.check(trace)
         verdicts = {id(each): plain.check(each, **constants) for each in trace.traces}

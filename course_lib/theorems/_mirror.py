@@ -59,7 +59,7 @@ def _is_averaged(trace: Trace) -> bool:
 def _certificate(trace: Trace, domain: Any) -> Array:
     if _is_averaged(trace):
         return np.array(trace.notes["certificate"], dtype=float)
-    f, paid, total, found = Oracle(trace.problem), 0.0, 0.0, [math.nan]
+    f, paid, total, found = Oracle(trace.problem), 0.0, 0 * trace.x[0], [math.nan]
     for k, x in enumerate(trace.x[:-1], start=1):
         g = f.grad(x)
         paid, total = paid + np.vdot(g, x), total + g
@@ -88,7 +88,7 @@ def _regret_bound(k: Array, step: float, D: float, M_dual: float) -> Array:
 
 _SETTING = (
     Hypothesis("a run with a `mirror`", lambda mirror: isinstance(mirror, Mirror)),
-    Hypothesis("a bounded domain", lambda D: D < math.inf),
+    Hypothesis("a bounded domain", lambda D: math.isfinite(D)),
     Hypothesis("a start in the domain", lambda problem, domain: domain.contains(problem.x0)),
     Hypothesis("a bound on the subgradients' dual norm", lambda M_dual: M_dual >= 0),
     CONSTANT_STEP,

@@ -15,6 +15,7 @@ from ..methods import (
     sample_gradient,
     sgd,
 )
+from ..sets import Box
 from ._common import (
     CONSTANT_STEP,
     CONVEX,
@@ -124,7 +125,7 @@ def _within_diameter(problem: Problem, diameter: float) -> bool:
     if domain is None or not domain.contains(problem.x0):
         return False
     # Two single numbers make a box in any dimension, and its diameter depends on which.
-    if hasattr(domain, "lower"):
+    if isinstance(domain, Box):
         return at_most(float(np.linalg.norm(domain.upper - domain.lower + 0 * problem.x0)), diameter)
     return at_most(getattr(domain, "diameter", math.inf), diameter)
 
