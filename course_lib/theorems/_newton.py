@@ -169,7 +169,7 @@ damped_newton_decrease = Theorem(
         *_SETTING,
         Hypothesis(
             "the method to be given the problem's own M_sc",
-            lambda trace, M_sc: math.isclose(settings_of(trace).get("M_sc", M_sc), M_sc),
+            lambda trace, M_sc: math.isclose(({"M_sc": M_sc} | settings_of(trace))["M_sc"], M_sc),
         ),
     ),
     quantity=Quantity(
