@@ -170,7 +170,7 @@ def _next_weight(weights: Callable[[int], float], k: int, before: float) -> floa
     if not callable(weights):
         raise CourseError("weights must give A_k as a function of k: pass `weights=lambda k: ...`.")
     A = as_number(weights(k), f"weights({k})")
-    if A <= before:
+    if before >= A:
         raise CourseError(
             f"weights({k}) = {A:g} does not exceed {before:g}: A_k must increase, from A_0 = 0."
         )

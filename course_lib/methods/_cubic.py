@@ -1,6 +1,5 @@
 """Newton's method with cubic regularisation (Nesterov and Polyak, 2006)."""
 
-import sys
 from typing import Any
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
@@ -24,18 +23,30 @@ def adaptive_cubic_newton(f: Oracle, x: Array, *, H0: float = 1.0, B: Any = None
     require_unconstrained(f, "adaptive_cubic_newton")
     H, norm, value = as_number(H0, "H0", above=0), NormMatrix(B, x.size), f.value(x)
     while True:
-        model = QuadraticModel(f.grad(x), f.hess(x), norm)
+        model = QuadraticModel(g := f.grad(x), f.hess(x), norm)
         best, noise = model.cubic(H), 1e-15 * abs(value)
         while not (reached := f.value(x + best.step)) <= value + best.value + noise:
             if -best.value <= noise:
                 return  # Values of f cannot show so small a gain.
             H = doubled(H)
             best = model.cubic(H)
-        if best.length == 0:
-            return
         f.note(H=H)
         x, value, H = x + best.step, reached, halved(H)
         yield x
+        if _only_rounding_is_left(model, -best.value, noise, norm.dual(g), norm(x)):
+            return
+
+
+def _only_rounding_is_left(
+    model: QuadraticModel, gain: float, noise: float, slope: float, size: float
+) -> bool:
+    """Past this point H would halve for ever, and rounding would drive long steps along flat directions.
+
+    A small gain alone is not enough, since an H that is far too large promises little too.
+    """
+    curvature = max(float(model.eigenvalues[-1]), 0.0)
+    noise += curvature * (1e-15 * size) ** 2
+    return gain <= noise and slope <= noise**0.5 * curvature**0.5 and model.least_shift <= 1e-12 * curvature
 
 
 def doubled(H: float) -> float:
@@ -49,4 +60,4 @@ def doubled(H: float) -> float:
 
 def halved(H: float) -> float:
     """Never 0, from which no doubling could recover."""
-    return max(H / 2, sys.float_info.min**0.25)
+    return max(H / 2, 1e-200)

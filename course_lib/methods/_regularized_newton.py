@@ -33,12 +33,18 @@ def adaptive_regularized_newton(
             shift = H * norm.dual(g) ** power
             s = -_shifted_solve(hessian, shift, norm, g)
             new = f.grad(x + s)
-            if np.isfinite(new).all() and -2 * shift * np.vdot(new, s) >= np.square(norm.dual(new)):
+            if _progresses(new, shift * s, norm):
                 break
             H = doubled(H)
         f.note(H=H)
         x, g, H = x + s, new, halved(H)
         yield x
+
+
+def _progresses(new: Array, shifted_step: Array, norm: NormMatrix) -> bool:
+    """⟨∇f(x⁺), -s⟩ ≥ |∇f(x⁺)|²/(2·shift), arranged so that nothing is squared. NaN fails."""
+    size = norm.dual(new)
+    return size == 0 or bool(-2 * np.vdot(new / size, shifted_step) >= size)
 
 
 def _as_power(power: float) -> float:
