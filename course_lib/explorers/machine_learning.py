@@ -61,7 +61,7 @@ def conditioning(mine: Method | None = None) -> pic.Explorer:
     controls = {
         "columns": pic.Choice(["standardised", "raw"]),
         "whiten": pic.Toggle(label="preconditioner"),
-        "l2": pic.Slider(1e-5, 1.0, 0.01, log=True, step=0.1, label="ℓ2 weight", on_release=True),
+        "l2": pic.Slider(1e-5, 1.0, 0.01, log=True, step=0.1, label="ridge weight", on_release=True),
         "loss": pic.Choice(["logistic", "quadratic"]),
     }
     alt = (

@@ -135,9 +135,9 @@ def _with_intercept(A: Any, intercept: bool) -> tuple[Any, Array]:
     return hstack([A, csr_array(ones)], format="csr"), penalised
 
 
-def _start(x0: Any, n: int, domain: Domain | None) -> Array:
+def _start(x0: Any, n: int, domain: Any) -> Array:
     if x0 is None:
-        return np.zeros(n) if domain is None else domain.project(np.zeros(n))
+        return domain.project(np.zeros(n)) if hasattr(domain, "project") else np.zeros(n)
     start = as_array(x0, "x0")
     if start.shape != (n,):
         raise CourseError(

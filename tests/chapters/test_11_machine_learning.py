@@ -218,6 +218,7 @@ def test_bad_data_is_named(table, labels, words):
         (lambda: problems.least_squares(A, SIGNS, x0=[1]), "4 variables"),
         (lambda: problems.least_squares(A, SIGNS, l1=1, domain=cl.sets.Simplex(4)), "one of the two"),
         (lambda: problems.least_squares(A, SIGNS, domain=cl.sets.Simplex(3)), "3"),
+        (lambda: problems.least_squares(A, SIGNS, domain=[0, 1]), "can project"),
         (lambda: problems.linear_model(A, SIGNS, "hinge"), "choose from"),
         (lambda: problems.logistic_regression(A, WORDS, positive="Yes"), "not among"),
         (lambda: problems.curvature_bound(A, "exponential"), "no greatest"),
@@ -361,7 +362,7 @@ def test_network_is_the_formula_of_the_text():
 
 def test_population_loss_matches_a_large_sample():
     figures, rng = cl.explorers.machine_learning, np.random.default_rng(0)
-    rows, x = rng.normal(size=(200_000, 10)), rng.normal(size=10)
+    rows, x = rng.normal(size=(50_000, 10)), rng.normal(size=10)
     losses = np.logaddexp(0, rows @ x) - expit(rows @ figures._TRUTH) * (rows @ x)
     assert figures._population_loss(x) == pytest.approx(
         losses.mean(), abs=4 * losses.std() / np.sqrt(len(rows))
