@@ -23,8 +23,8 @@ from ._core import (
 
 __all__ = ["Duel", "duel"]
 
-# A method that yields this many points in a row, and asks nothing new, is taken to have finished.
-_IDLE_POINTS = 1000
+# A method that asks nothing new is taken to have finished after this many points, or this many equal ones.
+_IDLE_POINTS, _EQUAL_POINTS = 20_000, 1000
 _MOST_NUMBERS = 10**8
 # Beyond these, a sum of entries or a square overflows. The second is where `run` gives up.
 _FARTHEST_QUERY, _ESCAPE_SQUARED = 1e300, 1e200
@@ -32,7 +32,8 @@ _FARTHEST_QUERY, _ESCAPE_SQUARED = 1e300, 1e200
 _ENDINGS = {
     "budget": "",
     "ended": ", and then the method ended",
-    "idle": f", and then nothing new for {_IDLE_POINTS} points",
+    "idle": ", and then the method asked nothing new",
+    "silent": ", and then the method ended without yielding, so its answer is the start",
     "diverged": ", and then the method diverged",
 }
 
@@ -127,6 +128,9 @@ def duel(method: Method, adversary: Adversary, queries: int, **parameters: Any) 
     Each new point at which the method asks for a value or a gradient, or both, is one query; asking there
     again is free. Its answer is the last point that it yields before it would exceed the budget, and need not
     have been queried. The adversary then reveals a function of its class that agrees with every reply.
+
+    The play also ends if the method ends, diverges, or yields a long run of points without a new query.
+    The lower bound is about the answer alone, and holds however the play ends.
     """
     if isinstance(adversary, type) or not hasattr(adversary, "begin"):
         raise CourseError(
@@ -139,8 +143,6 @@ def duel(method: Method, adversary: Adversary, queries: int, **parameters: Any) 
     with np.errstate(all="ignore"):
         steps, ending = _play(method, f, game.problem.x0, parameters)
         _require_a_contest(method, f, steps, ending)
-        while ending == "idle" and len(steps) > 1 and np.array_equal(steps[-1].x, steps[-2].x):
-            steps.pop()
         problem = game.reveal(steps[-1].x.copy() if steps else game.problem.x0.copy())
     return Duel(
         trace=_trace(method, problem, parameters, f, steps, ending),
@@ -211,7 +213,7 @@ class _Step:
 def _play(method: Method, f: _Referee, x0: Array, parameters: dict[str, Any]) -> tuple[list[_Step], str]:
     """What the method yields within the budget, and why the play ended."""
     steps: list[_Step] = []
-    idle, known = 0, 0
+    idle = equal = known = 0
     try:
         for point in start_method(method, f, x0.copy(), parameters):
             if f._ending:
@@ -219,11 +221,12 @@ def _play(method: Method, f: _Referee, x0: Array, parameters: dict[str, Any]) ->
             x = as_iterate(point, x0.shape, method)
             if not np.vdot(x, x) < _ESCAPE_SQUARED:
                 return steps, "diverged"
+            idle, known = (idle + 1 if len(f._asked) == known else 0), len(f._asked)
+            equal = equal + 1 if idle and steps and x.tobytes() == steps[-1].x.tobytes() else 0
             steps.append(_Step(x, f._calls.copy(), f._notes))
             f._notes, f._since_yield = {}, 0
-            idle, known = (idle + 1 if len(f._asked) == known else 0), len(f._asked)
-            if idle == _IDLE_POINTS:
-                return steps, "idle"
+            if idle == _IDLE_POINTS or equal == _EQUAL_POINTS:
+                return steps[: len(steps) - equal], "idle"
             if len(steps) * x.size > _MOST_NUMBERS:
                 raise CourseError(
                     f"{method_name(method)} has yielded {len(steps):,} points for {known} queries, which "
@@ -233,14 +236,14 @@ def _play(method: Method, f: _Referee, x0: Array, parameters: dict[str, Any]) ->
         pass
     except OverflowError:
         return steps, "diverged"
-    return steps, f._ending or "ended"
+    return steps, f._ending or ("ended" if steps else "silent")
 
 
 def _require_a_contest(method: Method, f: _Referee, steps: list[_Step], ending: str) -> None:
     name = method_name(method)
     if ending == "idle" and not f._asked:
         raise CourseError(
-            f"{name} yielded {_IDLE_POINTS} points without one query, so its budget would never run out: "
+            f"{name} goes on yielding without one query, so its budget would never run out: "
             "call f.grad(x) or f.value(x) inside its loop."
         )
     if ending == "budget" and not steps:
@@ -248,8 +251,8 @@ def _require_a_contest(method: Method, f: _Referee, steps: list[_Step], ending: 
             f"{name} used up its budget of {f._budget} without yielding a point, so it has no answer: "
             "put `yield x` inside its loop, or allow more queries."
         )
-    if ending == "ended" and not steps:
-        raise CourseError(f"{name} ended without yielding a point, so it has no answer: `yield x` first.")
+    if ending == "silent" and not f._asked:
+        raise CourseError(f"{name} ended without yielding or asking anything: query f, and then `yield x`.")
 
 
 def _trace(

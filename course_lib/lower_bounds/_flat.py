@@ -111,7 +111,9 @@ class _Flatland:
         while True:
             sites = self._lattice(len(seen)) if norm == math.inf else self._scatter(rng)
             clearance = tree.query(sites, p=norm)[0]
-            best = np.argmax(clearance)
+            # Among equals, take the most central, so that rounding does not choose.
+            tied = np.flatnonzero(clearance >= clearance.max() - 1e-14 * R)
+            best = tied[np.argmin(np.round(np.abs(sites[tied]).sum(axis=1) / R, 9))]
             if norm == math.inf or clearance[best] >= least:
                 return sites[best], min(max(float(clearance[best]), least), R)
 

@@ -49,7 +49,8 @@ class MaxCoordinate:
 
     It builds M·max_i (s_i x[c_i] - iδ), i = 0 … K. Each query adds a piece, on the unused coordinate c_i
     where the query is largest, with the sign s_i that makes it positive (Doikov, Theorem 4.5.1). The revealed
-    problem has `constants` "coordinates", "signs" and "delta".
+    function is cut off below at its least value on the ball, so methods that do not project face the same f*.
+    It has the `constants` "coordinates", "signs" and "delta".
     """
 
     M: float = 1.0
@@ -82,6 +83,7 @@ class _Pieces:
         # A length, so it holds no M. The gap is at least M(R/√(K+1) - Kδ), which this keeps above MR/(2√K).
         self.delta = R / (8 * queries**1.5)
         self.coordinates, self.signs, self.count = np.zeros(n, dtype=int), np.ones(n), 0
+        self.bottom = -math.inf
         self.problem = Problem(self.value, self.grad, x0=np.zeros(n), domain=Ball(np.zeros(n), R))
 
     def move(self, x: Array) -> None:
@@ -99,6 +101,7 @@ class _Pieces:
         stagger = self.delta * (np.arange(n) - self.queries / 2)
         x_star = np.zeros(n)
         x_star[self.coordinates] = self.signs * (stagger - math.sqrt((self.R**2 - stagger @ stagger) / n))
+        self.bottom = float(self._heights(x_star).max())
         facts = {"hard": "maximum", "horizon": self.queries, "answer": answer, "delta": self.delta}
         return self.problem.replace(
             M=self.M,
@@ -109,13 +112,14 @@ class _Pieces:
         )
 
     def value(self, x: Array) -> float:
-        return self.M * float(self._heights(x).max())
+        return self.M * max(float(self._heights(x).max()), self.bottom)
 
     def grad(self, x: Array) -> Array:
         # Far away, rounding swallows δ. Then the first of the tied pieces is still the one that was reported.
-        piece = np.argmax(self._heights(x))
-        g = np.zeros(self.queries + 1)
-        g[self.coordinates[piece]] = self.M * self.signs[piece]
+        heights, g = self._heights(x), np.zeros(self.queries + 1)
+        piece = np.argmax(heights)
+        if heights[piece] > self.bottom:
+            g[self.coordinates[piece]] = self.M * self.signs[piece]
         return g
 
     def _heights(self, x: Array) -> Array:

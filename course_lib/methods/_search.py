@@ -19,7 +19,7 @@ def grid_search(f: Oracle, x: Array, *, density: int) -> Iterates:
     lower, upper = bounding_box(f.domain, x)
     least = math.inf
     for cell in _cells(density, x.size):
-        point = f.domain.project(lower + (upper - lower) * (np.reshape(cell, x.shape) + 0.5) / density)
+        point = f.project(lower + (upper - lower) * (np.reshape(cell, x.shape) + 0.5) / density)
         if (value := f.value(point)) < least:
             x, least = point, value
         yield x
@@ -30,7 +30,7 @@ def random_search(f: Oracle, x: Array, *, seed: Seed = 0) -> Iterates:
     lower, upper = bounding_box(f.domain, x)
     rng, least = as_generator(seed), math.inf
     while True:
-        point = f.domain.project(rng.uniform(lower, upper))
+        point = f.project(rng.uniform(lower, upper))
         if (value := f.value(point)) < least:
             x, least = point, value
         yield x

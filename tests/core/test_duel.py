@@ -272,10 +272,21 @@ def test_the_budget_counts_distinct_points():
     assert cl.duel(methods.conjugate_gradient, RotatingQuadratic(), 7).trace.iterations == 6
 
 
+def test_the_answer_is_the_last_of_thousands_of_unqueried_points():
+    def scans(f, x):
+        g = f.grad(x)
+        for length in np.linspace(0, 3, 2500):
+            yield x - length * g
+
+    assert cl.duel(scans, MaxCoordinate(), 1).answer.tolist() == [-3, 0]
+
+
 def test_other_endings():
     stuck = cl.duel(methods.gradient_descent, FlatOracle(), 9, step=1.0)
     assert (stuck.trace.iterations, stuck.trace.status) == (1, "stopped") and "nothing new" in repr(stuck)
     assert "3 of 9, and then the method ended" in repr(cl.duel(ends_early, FlatOracle(), 9))
+    silent = cl.duel(methods.ellipsoid, FlatOracle(), 9, radius=2)
+    assert "its answer is the start" in repr(silent) and silent.gap >= silent.lower_bound
     for step in (1e30, math.inf):
         wild = cl.duel(methods.gradient_descent, RotatingQuadratic(), 30, step=step)
         assert wild.trace.status == "diverged" and wild.gap >= wild.lower_bound

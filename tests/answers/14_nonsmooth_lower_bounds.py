@@ -1,0 +1,41 @@
+WRONG = {
+    "least_index_oracle": [
+        (("np.argmax(x)", "np.argmax(abs(x))"), "absolute value"),
+        (("np.argmax(x)", "x == x.max()"), "add up all"),
+        (("np.argmax(x)", "x.size - 1 - np.argmax(x[::-1])"), "last index"),
+        (
+            ("g[np.argmax(x)] += M / 2", "g[x == x.max()] += M / 2 / np.sum(x == x.max())"),
+            "gives the game away",
+        ),
+        (("g = mu * x", "g = 0 * x"), "quadratic term"),
+        (("g = mu * x", "g = x"), "change x itself"),
+    ],
+    "next_piece": [
+        (("abs(y[c])", "y[c]"), "largest absolute value"),
+        (("max(free, key=lambda c: abs(y[c]))", "free[0]"), "become false"),
+        ((" if c not in used", ""), "fresh one"),
+        (("-1 if y[c] < 0 else 1", "np.sign(y[c])"), "even where y is 0"),
+        (("y[c] < 0", "y[c] > 0"), "turn the sign"),
+    ],
+    "outlast": [
+        (("result.gap / result.lower_bound", "result.gap"), "gap itself"),
+        (("longer.iterations_to", "result.trace.iterations_to"), "longer run"),
+        (("iterations_to(result.lower_bound)", "iterations_to(result.lower_bound) - K"), "from the start"),
+    ],
+    "nearest_tie": [
+        (("/ 2 * normal", "* normal * [1, 0]"), "both coordinates"),
+        (("+ delta)", ")"), "still ahead"),
+        (("/ 2 * normal", "/ 2**0.5 * normal"), "too far"),
+    ],
+}
+RIGHT = {
+    "least_index_oracle": [("np.argmax(x)", "list(x).index(max(x))")],
+    "next_piece": [("max(free,", "max(free[::-1],"), ("-1 if y[c] < 0 else 1", "1.0 if y[c] > 0 else -1.0")],
+    "outlast": [("longer.iterations_to(result.lower_bound)", "np.argmax(longer.gap <= result.lower_bound)")],
+    "nearest_tie": [
+        (
+            "return y - (normal @ y + delta) / 2 * normal",
+            "return list(y - (abs(y) @ [1, -1] + delta) * normal / 2)",
+        )
+    ],
+}
