@@ -111,9 +111,9 @@ class Trace:
         return [list(columns), *map(list, zip(*columns.values()))]
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [self._headline(), *("".join(f"{cell:>14}" for cell in row) for row in self._table())]
-        )
+        table = self._table()
+        widths = [max(14, len(heading) + 2) for heading in table[0]]
+        return "\n".join([self._headline(), *("".join(map(str.rjust, row, widths)) for row in table)])
 
     def _repr_html_(self) -> str:
         head, *body = self._table()
