@@ -40,9 +40,9 @@ class Flow(Trace):
         drawn = Trace.plot(*(replace(flow, k=flow.t) for flow in flows), ax=ax)
         ax = drawn.axes[-1] if ax is None else ax
         for theorem in theorems:
-            ax.plot(self.t[1:], theorem.curve(self)[1:], "--", lw=1.3, label=theorem.name)
+            ax.plot(self.t[1:], theorem.curve(self)[1:], "--", color="0.4", lw=1.3, label=theorem.name)
         ax.set(xlabel="time $t$", ylabel=ax.get_ylabel().replace("x_k", "x_t"))
-        ax.legend(fontsize=9)
+        ax.legend(fontsize=9, frameon=False)
         return drawn
 
     def _headline(self) -> str:
@@ -124,5 +124,5 @@ def gradient_flow(problem: Problem, time: float, *, samples: int = 201, toleranc
         yield from integrate(lambda t, z: -f.grad(z), x, times, tolerance=tolerance)[1:]
 
     trace = run(flow, problem, samples - 1)
-    ending = {"status": "diverged"} if trace.status == "stopped" else {}
+    ending: dict[str, Any] = {"status": "diverged"} if trace.status == "stopped" else {}
     return Flow(**(vars(trace) | ending), t=times[: len(trace.k)], tolerance=tolerance)

@@ -85,6 +85,10 @@ def _separation(trace: Flow, other: Flow | None = None) -> Array:
     return np.linalg.norm((trace.x - other.x).reshape(len(trace.t), -1), axis=1)
 
 
+def _contracted(t: Array, mu: float, R: float = 0.0, trace: Any = None, other: Flow | None = None) -> Array:
+    return np.exp(-mu * t) * (R if other is None else _separation(trace, other)[0])
+
+
 _PL = Hypothesis('a PŁ constant: `constants={"pl": ...}` or mu > 0', lambda pl=0.0, mu=0.0: max(pl, mu) > 0)
 _GAP = Quantity("the gap", lambda trace, f_star: trace.gap, _value_error)
 
@@ -138,7 +142,7 @@ flow_contraction = _FlowTheorem(
         _separation,
         lambda trace, other=None: _position_error(trace) + (_position_error(other) if other else 0.0),
     ),
-    bound=lambda trace, t, mu, other=None: np.exp(-mu * t) * _separation(trace, other)[0],
+    bound=_contracted,
 )
 
 flow_convex = _FlowTheorem(

@@ -1,0 +1,120 @@
+"""The checks of exercise sheet 03, the gradient flow."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.integrate import quad
+from scipy.linalg import expm
+
+from .. import flows, theorems
+from .._core import as_array, as_number
+from ._check import exercise
+from ._compare import require, require_close, require_parts
+
+__all__ = ["arrival_time", "flow_at", "lyapunov_weights", "pl_constant", "worst_slope"]
+
+
+@exercise(without=[flows])
+def flow_at(answer: Any, rng: Generator) -> str:
+    basis, (b, x0), t = (
+        np.linalg.qr(rng.standard_normal((3, 3)))[0],
+        rng.standard_normal((2, 3)),
+        rng.uniform(0.5, 2),
+    )
+    regular = (basis * rng.uniform(0.3, 3, 3)) @ basis.T
+    for A in (regular, np.diag([rng.uniform(1, 3), 0, 1])):
+        # The flow is linear in (x, 1).
+        wanted = (expm(t * np.block([[-A, b[:, None]], [np.zeros((1, 4))]])) @ np.append(x0, 1))[:3]
+        center = np.linalg.pinv(A) @ b
+        mistakes = {
+            "np.exp(-t * A) acts entry by entry. Exponentiate the eigenvalues instead.": center
+            + np.exp(-t * A) @ (x0 - center),
+            "That is the flow for b = 0.": expm(-t * A) @ x0,
+            "Along an eigenvalue 0 the slope is constant, so the point drifts; yours stands still.": center
+            + expm(-t * A) @ (x0 - center),
+        }
+        what = "Your point" if A is regular else "When A has an eigenvalue 0, your point"
+        require_close(answer(A.copy(), b.copy(), x0.copy(), t), wanted, what, mistakes=mistakes, rtol=1e-6)
+    return "Each eigenvector relaxes at its own rate, and a flat one drifts."
+
+
+@exercise(trials=3)
+def arrival_time(answer: Any, rng: Generator) -> str:
+    for p in (rng.uniform(2.5, 6), rng.uniform(1.2, 1.8), 2.0):
+        x0, gap = rng.uniform(1.5, 3), 10 ** rng.uniform(-4, -2)
+        # Time is distance over speed, integrated here in log x.
+        wanted, to_distance = (
+            quad(lambda z, p=p: math.exp((2 - p) * z), math.log(end), math.log(x0))[0]
+            for end in ((p * gap) ** (1 / p), gap)
+        )
+        mistakes = {"That is when x itself, not the gap, has fallen to this level.": to_distance}
+        require_close(answer(p, x0, gap), wanted, f"For p = {p:.3g}, your time", mistakes=mistakes, rtol=1e-6)
+    return "Flatter than a parabola, the time is a power of 1/gap. Sharper, the flow arrives in finite time."
+
+
+@exercise(trials=12)
+def lyapunov_weights(answer: Any, rng: Generator) -> str:
+    mu, t, nudge = rng.uniform(0.3, 2), rng.uniform(0.1, 2), 1e-5
+
+    def weights(time: float) -> Any:
+        return as_array(require_parts(answer(time, mu), "a", "b"), "The pair (a, b)")
+
+    require(np.abs(weights(0.0)).max() < 1e-9, "Both weights must be 0 at t = 0, so that V starts at R².")
+    (a, b), (a_rate, b_rate) = weights(t), (weights(t + nudge) - weights(t - nudge)) / (2 * nudge)
+    # On c·x + mu·x²/2, for x > 0, every inequality of the proof is an equality. So it is the hardest test.
+    for x, slope in ((1e-3, 1.0), (1.0, 0.0), (1.0, 0.3), (1.0, 1.0), (1.0, 3.0)):
+        g, gap = slope + mu * x, slope * x + mu * x**2 / 2
+        V = a * g**2 + 2 * b * gap + x**2
+        rate = (a_rate - 2 * mu * a - 2 * b) * g**2 + 2 * b_rate * gap - 2 * g * x
+        require(
+            rate + mu * V <= 1e-6 * (V + g**2),
+            f"For mu = {mu:.2f}, exp(mu t) V rises at t = {t:.2f}, on {slope:g}·max(x, 0) + mu·x²/2 at x = {x:g}. "
+            + (
+                "The weight b grows too fast."
+                if b_rate + mu * b > 1 + 1e-6
+                else "The weight a grows too fast."
+            ),
+        )
+    proved = math.exp(-mu * t / 2) / math.sqrt(a) if a > 0 else math.inf
+    require(
+        proved <= (1 + 1e-6) * theorems.flow_sharp_gradient.bound(t=t, R=1, mu=mu),
+        "Your V does decrease, but its weights are too small to give the sharp bound on the gradient.",
+    )
+    return "It decreases on the hardest functions, and it gives the sharp bound."
+
+
+@exercise()
+def worst_slope(answer: Any, rng: Generator) -> str:
+    mu, R, t = rng.uniform(0.3, 1.2), rng.uniform(1.5, 4), rng.uniform(0.6, 1.8)
+    slope = as_number(answer(mu, R, t), "The slope", at_least=0)
+    x = (R + slope / mu) * math.exp(-mu * t) - slope / mu
+    require(x > 0, f"With slope {slope:.3g} the flow is at the minimiser before time t: flatten the ramp.")
+    share = (slope * x + mu * x**2 / 2) / theorems.flow_sharp_gap.bound(t=t, R=R, mu=mu)
+    side = "flatten" if x < R / (math.exp(mu * t) + 1) else "steepen"
+    require(share > 1 - 1e-6, f"At time t your gap is {share:.4%} of the bound: {side} the ramp.")
+    return "The bound is attained, so no proof can improve it."
+
+
+@exercise()
+def pl_constant(answer: Any, rng: Generator) -> str:
+    left, middle, right = (np.linalg.qr(rng.standard_normal((n, n)))[0] for n in (2, 4, 7))
+    a, b = np.sort(rng.uniform(0.4, 3, 4)), np.sort(rng.uniform(0.4, 3, 2))
+    # B's weakest direction is A's too, so that for a linear φ no larger constant is true.
+    A, B = (middle * a) @ right[:4], (left * b) @ middle[:, :2].T
+    mu, slope = rng.uniform(1.5, 3), rng.uniform(0.2, 0.7)
+    wanted = mu * np.linalg.eigvalsh((slope * B @ A) @ (slope * B @ A).T)[0]
+    said = as_number(answer(A.copy(), B.copy(), mu, slope), "Your constant")
+    require(
+        said > 1e-9,
+        "A.T @ A is singular for a wide A. The gradient is multiplied by A.T, so look at A @ A.T.",
+    )
+    mistakes = {
+        "PŁ is about the squared gradient, so the slope enters squared.": wanted / slope,
+        "The singular values enter squared.": wanted / (a[0] * b[0]),
+        "The guarantee comes from the least singular values, not the greatest.": mu
+        * (slope * a[-1] * b[-1]) ** 2,
+    }
+    require_close(said, wanted, "Your constant", mistakes=mistakes)
+    return "Each layer contributes its own factor, and for these matrices a linear φ attains the product."
