@@ -1,0 +1,213 @@
+"""Sets and subgradients, tested through their optimality conditions, and what chapter 12 says of its figures."""
+
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import minimize, nnls
+from support import numerical_gradient
+
+import course_lib as cl
+from course_lib import problems, sets, theorems
+
+DATA = np.random.default_rng(12).normal(size=(14, 5))
+CUBE = np.vstack([np.eye(5), -np.eye(5)])
+BOUNDED = [
+    sets.Ball(DATA[0], 2.5),
+    sets.Ball(DATA[:2], 0.5),
+    sets.Ball(DATA[0], 0),
+    sets.L1Ball(DATA[1], 1.5),
+    sets.Box(DATA[2], DATA[2] + [1, 2, 0, 3, 0.5]),
+    sets.Simplex(5),
+    sets.Simplex(1),
+    sets.Spectraplex(3),
+    sets.Polyhedron(
+        np.vstack([DATA[:4], 1e6 * DATA[:1], CUBE, 0 * DATA[:1]]), [1, 1, 1, 1, 1e6, *[2] * 10, 0]
+    ),
+]
+EVERY = [
+    *BOUNDED,
+    sets.Box([0, -np.inf, -1], [np.inf, 2, 1]),
+    sets.HalfSpace(DATA[3], -2),
+    sets.AffineSet(DATA[[0, 1, 0]], [1, 2, 1]),
+    sets.Polyhedron(DATA[:3], [-1, 0, 2]),
+    sets.Polyhedron([[1, 1], [-1, -1]], [3, -3]),
+    sets.PSDCone(4),
+]
+
+
+def cloud(region, count, scale=4.0, seed=0):
+    return scale * np.random.default_rng(seed).normal(size=(count, *region.shape))
+
+
+@pytest.mark.parametrize("region", EVERY, ids=repr)
+def test_projection_meets_its_optimality_conditions(region):
+    members = [region.project(y) for y in cloud(region, 6, seed=1)]
+    for x in cloud(region, 8):
+        before, z = x.copy(), region.project(x)
+        assert np.array_equal(x, before) and region.contains(z) and np.allclose(region.project(z), z)
+        assert region.is_normal(z, x - z) and region.distance(x) == pytest.approx(np.linalg.norm(x - z))
+        g = region.separate(x)
+        assert (g is None) == region.contains(x)
+        for y in members:
+            slack = theorems.variational_slack(region, x, y)
+            assert slack > -1e-10 and theorems.nonexpansive_slack(region, x, 1.5 * y) > -1e-10
+            assert theorems.pythagoras_slack(region, x, y) == pytest.approx(2 * slack, abs=1e-9)
+            assert g is None or np.vdot(g, y - x) < 0
+
+
+@pytest.mark.parametrize("region", BOUNDED, ids=repr)
+def test_linear_minimum_certifies_the_projection_against_the_whole_set(region):
+    for x in cloud(region, 5):
+        z = region.project(x)
+        farthest = region.linear_min(z - x)
+        assert region.contains(farthest) and np.vdot(x - z, farthest - z) == pytest.approx(0, abs=1e-8)
+        assert np.linalg.norm(farthest - region.linear_min(x - z)) <= region.diameter + 1e-9
+        assert np.linalg.norm(x - region.linear_min(x)) <= region.outer_radius(x) + 1e-9
+
+
+@pytest.mark.parametrize("region", EVERY, ids=repr)
+@pytest.mark.parametrize("scale", [1e-200, 1e12, 1e90])
+def test_projections_of_extreme_points_are_feasible(region, scale):
+    for x in cloud(region, 3, scale):
+        assert region.contains(region.project(x))
+    assert not region.contains(np.full(region.shape, np.nan))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_polyhedral_projection_has_kkt_multipliers_and_agrees_with_scipy(seed):
+    rng = np.random.default_rng(seed)
+    A, x = rng.normal(size=(rng.integers(2, 30), 4)), 6 * rng.normal(size=4)
+    b = A @ rng.normal(size=4) + rng.uniform(0, 1, len(A)) * (seed % 2)
+    z = sets.Polyhedron(sparse.csr_array(A), b).project(x)
+    assert (A @ z <= b + 1e-10).all()
+    assert nnls(np.vstack([A[A @ z > b - 1e-8], np.zeros(4)]).T, x - z)[1] < 1e-8
+    if seed % 2:
+        constraint = {"type": "ineq", "fun": lambda y: b - A @ y}
+        theirs = minimize(lambda y: (y - x) @ (y - x) / 2, x, constraints=constraint, tol=1e-12).x
+        assert np.allclose(z, theirs, atol=1e-5)
+
+
+def test_closed_forms():
+    assert np.allclose(sets.Ball(1, 5).project([7, 9]), [4, 5])
+    assert np.allclose(sets.Box(0, np.inf).project([[-1, 2]]), [[0, 2]])
+    assert np.allclose(sets.Simplex(3).project([1e17, 1e17, 0]), [0.5, 0.5, 0])
+    assert np.allclose(sets.L1Ball(0, 2).project([3, -2, 0.5]), [1.5, -0.5, 0])
+    assert np.allclose(sets.HalfSpace([3, 4], 5).project([6, 8]), [0.6, 0.8])
+    assert np.allclose(sets.PSDCone(2).project([[1, 4], [0, 1]]), 1.5)
+    assert np.allclose(sets.Polyhedron([[1e-4, 1], [1e-4, -1]], [0, 0]).project([5, 0]), 0)
+    assert np.allclose(sets.HalfSpace([3, 4], 5).linear_min([-6, -8]), [0.6, 0.8])
+    assert np.allclose(sets.AffineSet([1, 1], 4).linear_min([2, 2]), [2, 2])
+    assert not sets.PSDCone(2).linear_min(np.eye(2)).any()
+    assert not sets.Box([0, 0], [1, 1]).is_normal([1, 0.5], [1, 0.1])
+
+
+def test_measurements():
+    triangle = sets.Polyhedron([[-1, 0], [0, -1], [3, 4], [6, 8]], [0, 0, 12, 24])
+    assert np.allclose(triangle.vertices, [[0, 0], [4, 0], [0, 3]])
+    assert (triangle.diameter, triangle.inner_radius, triangle.outer_radius([0, 0])) == pytest.approx(
+        (5, 1, 4)
+    )
+    box = sets.Box([1, 1], [4, 5])
+    assert (box.diameter, box.inner_radius, box.outer_radius([1, 1])) == (5, 1.5, 5)
+    assert sets.Simplex(7).diameter == math.sqrt(2) and sets.Ball(0, 3).diameter == 6
+    assert sets.L1Ball([0] * 4, 3).inner_radius == 1.5
+    assert sets.Polyhedron([[1, 0]], [1]).diameter == sets.PSDCone(2).diameter == math.inf
+    assert sets.Polyhedron(np.vstack([np.eye(9), -np.eye(9)]), np.ones(18)).diameter == pytest.approx(6)
+
+
+@pytest.mark.parametrize(
+    ("request_", "words"),
+    [
+        (lambda: sets.Ball([0, 0], -1), "at least 0"),
+        (lambda: sets.Ball([0, 0], 1).project([1, 2, 3]), "same dimension"),
+        (lambda: sets.Box([0, 2], [1, 1]), r"index \[1\]"),
+        (lambda: sets.Box([0, 0], [1, 1, 1]), "make them agree"),
+        (lambda: sets.Box(0, 1).diameter, "each coordinate"),
+        (lambda: sets.Box(0, np.inf).linear_min([1, -1]), "without limit"),
+        (lambda: sets.HalfSpace([0, 0], 1), "non-zero"),
+        (lambda: sets.AffineSet([[1, 1], [2, 2]], [1, 3]), "No point"),
+        (lambda: sets.Polyhedron([[1], [-1]], [0, -1]).project([5]), "No point"),
+        (lambda: sets.Polyhedron([[1], [-1]], [0, -1]).linear_min([1]), "No point"),
+        (lambda: sets.Polyhedron([[0, 0]], [-1]).separate([1, 1]), "No point"),
+        (lambda: sets.Polyhedron([[1, 0]], [1]).linear_min([1, 1]), "without limit"),
+        (lambda: sets.Polyhedron([[1, 0]], [1, 2]), "each constraint"),
+        (lambda: sets.PSDCone(2).linear_min([[1, 0], [0, -1]]), "without limit"),
+        (lambda: theorems.variational_slack(sets.Simplex(2), [0, 0], [1, 1]), "outside"),
+        (lambda: problems.weighted_sum(problems.norm_distance([1]), weights=[-1]), "convexity"),
+        (lambda: problems.pointwise_maximum([problems.norm_distance([1])]), "unpack"),
+    ],
+)
+def test_bad_requests_are_explained(request_, words):
+    with pytest.raises(cl.CourseError, match=words):
+        request_()
+
+
+def test_the_inequalities_fail_on_a_circle():
+    circle = SimpleNamespace(project=lambda x: x / np.linalg.norm(x), contains=lambda x: True)
+    assert theorems.variational_slack(circle, [0.5, 0], [-1, 0]) == -1
+    assert theorems.pythagoras_slack(circle, [0.5, 0], [-1, 0]) == -2
+    assert theorems.nonexpansive_slack(circle, [0.5, 0], [-0.5, 0]) == -1
+
+
+KINK = np.array([1.0, -2.0, 0.0])
+NORMS = [problems.norm_distance(KINK, p, weight=3) for p in (1, 1.5, 2, 4, np.inf)]
+PLANES = problems.max_affine(DATA[:, :3], DATA[:, :3] @ KINK)
+FUNCTIONS = [
+    *NORMS,
+    PLANES,
+    problems.max_affine(sparse.csr_array(DATA[:, :3]), np.ones(14)),
+    problems.largest_eigenvalue(np.eye(2), DATA[:3, :4].reshape(3, 2, 2)),
+    problems.pointwise_maximum(PLANES, problems.norm_distance(KINK, 1, weight=0.7)),
+    problems.weighted_sum(PLANES, NORMS[0], weights=[2, 0.5]),
+]
+
+
+@pytest.mark.parametrize("problem", FUNCTIONS, ids=repr)
+def test_subgradient_inequality_at_kinks_and_gradient_elsewhere(problem):
+    generic = np.random.default_rng(3).normal(size=(10, 3))
+    for x in (KINK, np.zeros(3), KINK + [1, 1, 0], KINK + [1, -1, 1], *generic[:2]):
+        assert np.linalg.norm(problem.grad(x)) <= problem.M * (1 + 1e-12)
+        for move in (*generic, *(-1e-3 * generic)):
+            assert theorems.subgradient_slack(problem, x, x + move) > -1e-12
+    assert np.allclose(problem.grad(generic[5]), numerical_gradient(problem.value, generic[5]), atol=1e-6)
+
+
+def test_values_and_rules():
+    x = np.array([3.0, 1.0, -1.0])
+    assert NORMS[3].value(x) == pytest.approx(3 * np.linalg.norm(x - KINK, 4))
+    assert FUNCTIONS[-1].value(x) == pytest.approx(2 * PLANES.value(x) + 0.5 * NORMS[0].value(x))
+    assert FUNCTIONS[-2].value(x) == pytest.approx(max(PLANES.value(x), 0.7 * 6))
+    assert np.linalg.norm(NORMS[0].grad(x)) == pytest.approx(NORMS[0].M)
+    eigenvalue = problems.largest_eigenvalue([[2, 1], [1, 2]])
+    assert eigenvalue.value(eigenvalue.x0) == pytest.approx(3) and np.allclose(
+        eigenvalue.grad(eigenvalue.x0), 0.5
+    )
+    top = problems.max_affine(np.eye(3), np.zeros(3))
+    assert theorems.subgradient_slack(top, np.zeros(3), np.ones(3), [0.5] * 3) == -0.5
+
+
+def test_linear_gap_bounds_the_gap_and_vanishes_at_the_minimiser():
+    target, region = DATA[0] * 3, sets.Ball(DATA[1], 0.7)
+    problem = cl.Problem(
+        lambda x: (x - target) @ (x - target), lambda x: 2 * (x - target), x0=DATA[1], domain=region
+    )
+    best = region.project(target)
+    assert theorems.linear_gap(problem, best) == pytest.approx(0, abs=1e-12)
+    assert theorems.linear_gap(problem, DATA[1]) == pytest.approx(1.4 * np.linalg.norm(DATA[1] - target))
+    for x in map(region.project, DATA):
+        assert theorems.linear_gap(problem, x) >= problem.value(x) - problem.value(best) - 1e-12
+
+
+def test_what_the_text_says_of_the_figures():
+    figures = cl.explorers.convex_geometry
+    projection, dent, fan, corner = figures.projection(), figures.dent(), figures.fan(), figures.corner()
+    assert "to (1.49, 0.46)" in projection.line and "to (1.49, 0.46)" in projection.set(point=(4, 0)).line
+    assert "half-plane" in projection.set(shape="simplex").line
+    assert dent.set(ridge=-1.2, apart=0.02).line.endswith("2.40.")
+    assert "[1, 2]" in fan.line and "one slope 0.75" in fan.set(x=0.5).line
+    assert "holds 0" in corner.set(tilt=0.6).line and "misses 0" in corner.set(tilt=1.0).line
+    assert "segment" in corner.set(point=(-0.2, 1.0)).line
+    assert "closed and convex" in figures.epigraph().set(height=1.0).line
