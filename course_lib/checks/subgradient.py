@@ -53,7 +53,7 @@ def plan(answer: Any, rng: Generator) -> str:
     step, K = require_parts(answer(M, R, tol), "step", "K")
     step, K = as_number(step, "Your step", above=0), as_count(K, "Your K", at_least=1)
     require(M * R / math.sqrt(K) <= tol, f"With K = {K}, no step brings the bound down to tol: take more.")
-    require(M * R > tol * math.sqrt(K - 1), f"K = {K} is more than the bound needs.")
+    require(tol * math.sqrt(K - 1) < M * R, f"K = {K} is more than the bound needs.")
     bound = theorems.subgradient_average.bound
     if bound(K, M, R, step) > tol * (1 + 1e-9):
         require(

@@ -15,7 +15,7 @@ from .._core import Array, Method, Trace, run
 
 __all__ = ["centroids", "crossover", "ellipsoids"]
 
-_PINK, _INDIGO, _BLUE = map(pic.colour, (methods.ellipsoid, methods.center_of_gravity, methods.subgradient))
+_PINK, _INDIGO, _BLUE = map(pic.colour, ("ellipsoid", "center_of_gravity", "subgradient"))
 _PALE_PINK, _PALE_INDIGO = "#EFD3E3", "#CDC9E3"
 _ROWS = np.array([[0.31, 0.95], [-0.73, 0.59], [-0.67, -0.47], [0.21, -0.91], [0.93, -0.13]])
 _X_STAR, _RADIUS = np.array([1.3, -0.8]), 3.0
