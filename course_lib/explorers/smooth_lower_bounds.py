@@ -84,7 +84,7 @@ def triangle(mine: Method | None = None) -> pic.Explorer:
 
     controls = {
         "method": pic.Choice(list(_with(mine)), "yours" if mine else "Nesterov"),
-        "k": pic.Slider(0, K, 12, label="iteration"),
+        "k": pic.Slider(0, K, 15, label="iteration"),
     }
     alt = (
         "A map of coordinates against iterations. Everything to the right of the diagonal stays exactly zero."

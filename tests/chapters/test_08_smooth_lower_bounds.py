@@ -239,6 +239,6 @@ def test_every_figure_takes_the_students_method():
         return methods.silver_descent(f, x, L=L)
 
     figures = cl.explorers.smooth_lower_bounds
-    assert "12 of the 41" in figures.triangle(mine).line and "yours" in figures.convex_floor(mine).line
+    assert "15 of the 41" in figures.triangle(mine).line and "yours" in figures.convex_floor(mine).line
     assert "beats it" not in figures.cheating(mine).line
     assert figures.strongly_convex_floor(mine).png != figures.strongly_convex_floor().png
