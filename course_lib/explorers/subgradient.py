@@ -72,8 +72,8 @@ def zigzag(mine: Method | None = None) -> pic.Explorer:
         )
 
     controls = {
-        "scale": pic.Slider(0.03, 10.0, 1.0, log=True, step=0.02, label="step multiplier"),
-        "horizon": pic.Slider(4, longest, 100, log=True, label="horizon K"),
+        "scale": pic.Slider(0.01, 10.0, 1.0, log=True, step=0.02, label="step multiplier"),
+        "horizon": pic.Slider(25, longest, 100, log=True, label="horizon K"),
         "rule": pic.Choice(_RULES, label="step rule"),
     }
     alt = "The subgradient method zigzags to a kink and rattles there. Its last gap stalls, while its average improves."
@@ -209,6 +209,6 @@ def switching() -> pic.Explorer:
             f"Repairs took {repairs[:first].sum()} of those steps. {promise}"
         )
 
-    controls = {"tol": pic.Slider(0.04, 0.8, 0.2, log=True, label="tolerance")}
+    controls = {"tol": pic.Slider(0.05, 0.8, 0.2, log=True, label="tolerance")}
     alt = "Steps on the objective alternate with repairs of the constraint, down the edge of a lens to its corner."
     return pic.Explorer(frame, draw, controls, alt=alt, size=(9, 3.7))
