@@ -38,7 +38,7 @@ def nesterov_momenta(L: float, mu: float = 0.0) -> Iterator[float]:
 
 
 def fast_gradient(f: Oracle, x: Array, *, L: float, rule: str = "quadratic") -> Iterates:
-    """Similar triangles. The weight a solves La² = A + a, or is k/(2L) if `rule` is "linear"."""
+    """Similar triangles, with the "quadratic" or the "linear" rule for the weights a."""
     _require_rule(rule)
     v, A = x, 0.0
     for k in count(1):
