@@ -117,8 +117,8 @@ def sandwich() -> pic.Explorer:
         _faulty_line(bend, _XS, curvature, too_sharp | too_flat, pic.INK)
         reports = []
         for name, constant, side, color, outside in (
-            ("upper", L, 1, _PINK, too_sharp),
-            ("lower", mu, -1, _GREEN, too_flat),
+            ("upper parabola", L, 1, _PINK, too_sharp),
+            ("lower one", mu, -1, _GREEN, too_flat),
         ):
             parabola = f.value(x) + f.slope(x) * (_XS - x) + constant / 2 * (_XS - x) ** 2
             fails = _faulty_line(graph, _XS, parabola, side * (parabola - heights) < -1e-9, color)
@@ -130,9 +130,9 @@ def sandwich() -> pic.Explorer:
                 if outside.any()
                 else "holds at every x in view"
             )
-            reports.append(f"The {name} parabola {state}.")
+            reports.append(f"The {name} {state}.")
         graph.plot(x, f.value(x), "o", color=pic.INK, ms=6)
-        return f"{' '.join(reports)} In this window f'' runs from {curvature.min():.2f} to {curvature.max():.2f}."
+        return f"{' '.join(reports)} f'' runs from {curvature.min():.2f} to {curvature.max():.2f}."
 
     controls = {
         "function": pic.Choice(list(_CURVES), "bowl with shallow ripples"),
