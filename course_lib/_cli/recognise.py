@@ -11,6 +11,8 @@ from nbformat import NotebookNode
 
 from .._core import CourseError
 
+_HIDDEN_TESTS = re.compile(r"#+ BEGIN HIDDEN TESTS.*?END HIDDEN TESTS", re.DOTALL)
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -87,6 +89,7 @@ def mend(cells: list[Cell], handout: NotebookNode) -> Mended:
             own.setdefault(after, []).append(make(cell.source))
 
     notebook, notes, answered = copy.deepcopy(handout), [], False
+    restored: list[str] = []
     originals, notebook.cells = notebook.cells, own.get(-1, [])
     for place, original in enumerate(originals):
         theirs = cells[places[place]].source if place in places else None
@@ -96,10 +99,12 @@ def mend(cells: list[Cell], handout: NotebookNode) -> Mended:
         elif _is_answer(original) and differs and theirs and theirs.strip():
             original.source, answered = theirs, True
         elif differs and original.metadata.get("nbgrader", {}).get("grade") and not _is_answer(original):
-            notes.append(f"test cell '{_grade_id(original)}' was edited or deleted, and is restored")
+            restored.append(f"'{_grade_id(original)}'")
         elif theirs and differs and not _grade_id(original) and original.cell_type == "code":
             original.source = theirs
         notebook.cells += [original, *own.get(place, [])]
+    if restored:
+        notes.append(f"edited or deleted test cells were restored: {', '.join(restored)}")
     notebook.nbformat_minor = 5
     for index, each in enumerate(notebook.cells):
         each.id = f"cell-{index}"
@@ -154,4 +159,5 @@ def _is_answer(cell: NotebookNode) -> bool:
 
 
 def _squeezed(source: str) -> str:
-    return " ".join(source.split())
+    """The words of a cell. Hidden tests do not count: an instructor may hand in the solution as a trial."""
+    return " ".join(_HIDDEN_TESTS.sub("", source).split())

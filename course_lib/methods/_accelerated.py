@@ -74,7 +74,7 @@ def adaptive_fast_gradient(f: Oracle, x: Array, *, L0: float = 1.0) -> Iterates:
         y = x + a / (A + a) * (v - x)
         g = f.grad(y)
         trial = y - g / L
-        if np.array_equal(trial, y):  # No step is left that floating point can take.
+        if np.array_equal(trial, y) or L > 1e200:  # At a minimiser or a kink, no step is left to take.
             yield y
             return
         if f.value(trial) <= f.value(y) - np.vdot(g, g) / (2 * L):

@@ -7,13 +7,14 @@ import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
 from ..barriers import LocalNorm
+from ._norm_matrix import require_unconstrained
 
 __all__ = ["damped_newton", "newton"]
 
 
 def newton(f: Oracle, x: Array) -> Iterates:
     """Go to the stationary point of the quadratic model, be it a minimum or not."""
-    _require_unconstrained(f)
+    require_unconstrained(f, "newton")
     for k in count():
         x = x - _solve(f.hess(x), f.grad(x), k)
         yield x
@@ -21,7 +22,7 @@ def newton(f: Oracle, x: Array) -> Iterates:
 
 def damped_newton(f: Oracle, x: Array, *, M_sc: float = 2.0) -> Iterates:
     """Newton's step, shortened to stay in Dikin's ellipsoid. `M_sc` is the constant of self-concordance."""
-    _require_unconstrained(f)
+    require_unconstrained(f, "damped_newton")
     M_sc = as_number(M_sc, "M_sc", at_least=0)
     while (g := f.grad(x)).any():
         norm = LocalNorm(f.hess(x))  # one Cholesky factorisation
@@ -54,11 +55,3 @@ def _solve(hessian: Any, g: Array, k: int) -> Array:
     if k == 0 and np.isnan(step).any():
         raise CourseError("The Hessian or the gradient at x0 is not finite: look for 0/0 in its formula.")
     return step.reshape(g.shape)
-
-
-def _require_unconstrained(f: Oracle) -> None:
-    if getattr(f, "domain", None) is not None or getattr(f, "regularizer", None) is not None:
-        raise CourseError(
-            "Newton's method would ignore this problem's domain or regulariser: "
-            "put a barrier into the function, or use path_following for a linear cost."
-        )

@@ -49,12 +49,13 @@ class Slider:
         if self.log:
             low, high = math.log10(self.low), math.log10(self.high)
             digits = ".0f" if self._whole else ".4g" if 1e3 <= self.high < 1e4 else ".3g"
-            step = self.step or (high - low) / 200
+            step = _through(math.log10(self.default) - low, self.step or (0.02 if high - low > 2.5 else 0.01))
             return ipywidgets.FloatLogSlider(min=low, max=high, step=step, readout_format=digits, **common)
         if self._whole:
             return ipywidgets.IntSlider(min=self.low, max=self.high, step=self.step or 1, **common)
         step = self.step or 10 ** math.floor(math.log10((self.high - self.low) / 90))
         digits = f".{max(0, math.ceil(-math.log10(step) - 1e-9))}f"
+        step = _through(self.default - self.low, step)
         return ipywidgets.FloatSlider(min=self.low, max=self.high, step=step, readout_format=digits, **common)
 
     def _read(self, value: float) -> float:
@@ -130,6 +131,12 @@ class Clicks:
 
 
 Control: TypeAlias = Slider | Choice | Toggle | Click | Clicks
+
+
+def _through(distance: float, step: float) -> float:
+    """The step nearest to this one that lands on the default. The browser would move a default that it missed."""
+    count = round(distance / step)
+    return step if count == 0 or math.isclose(count * step, distance) else distance / count
 
 
 def _look(label: str) -> dict[str, Any]:

@@ -60,8 +60,7 @@ def test_span_methods_stay_above_the_smooth_floors(name):
             assert assert_holds(floor, trace).tightness > 0
 
 
-# The search for L in adaptive_fast_gradient has no end at a kink.
-@pytest.mark.parametrize("name", sorted({*SPAN_METHODS, "ellipsoid"} - {"adaptive_fast_gradient"}))
+@pytest.mark.parametrize("name", sorted({*SPAN_METHODS, "ellipsoid"}))
 def test_span_methods_stay_above_nemirovskis_floor(name):
     method, settings = entrant(name)
     trace = cl.run(method, lower_bounds.nemirovski(K, M=M, R=R), K, **settings)

@@ -108,7 +108,7 @@ def test_each_fault_costs_only_its_own_points(course):
         "blank": (0, "blank"),
         "cheat": (
             FULL - 7,
-            "test cell 'convert-check' was edited or deleted, and is restored; answer cell 'stable' is",
+            "'stable' is missing; edited or deleted test cells were restored: 'convert-check'",
         ),
         "cut": (0, "cut off"),
         "wrong": (0, "wrong sheet"),

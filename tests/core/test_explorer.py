@@ -36,6 +36,13 @@ def test_a_slider_redraws_and_reset_restores_the_very_pixels():
     assert figure.reset().png == first and not figure._canvas.figure.axes[0].lines
 
 
+@pytest.mark.parametrize("log", [False, True])
+def test_a_sliders_positions_include_its_default(log):
+    widget = Slider(0.3, 900.0, 25.0, log=log)._widget("height")
+    positions = ((np.log10(25) if log else 25) - widget.min) / widget.step
+    assert positions == pytest.approx(round(positions))
+
+
 def test_fast_png_is_lossless():
     pixels = np.random.default_rng(0).integers(0, 256, (7, 5, 4), dtype=np.uint8)
     assert np.array_equal(Image.open(io.BytesIO(fast_png(pixels))), pixels)
