@@ -2,6 +2,7 @@
 
 from ._accelerated import *
 from ._accelerated_flow import *
+from ._accelerated_stochastic import *
 from ._adam import *
 from ._composite import *
 from ._contracting import *
