@@ -11,6 +11,7 @@ from ._cutting_planes import *
 from ._gradient import *
 from ._interior_point import *
 from ._krylov import *
+from ._levels import *
 from ._localizers import *
 from ._mirror import *
 from ._momentum import *
