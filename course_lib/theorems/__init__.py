@@ -23,4 +23,5 @@ from ._steepest import *
 from ._steps import *
 from ._stochastic import *
 from ._subgradient import *
+from ._supplementary import *
 from ._theorem import *
