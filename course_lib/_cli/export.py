@@ -24,11 +24,11 @@ class _MathAsMarkup(IPythonRenderer):
     """Formulas become MathML, which browsers draw by themselves."""
 
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return _mathml(body)
 
     def block_math(self, body: str) -> str:
         tag = re.search(r"\\tag\{(.*?)\}", body)
-        formula = convert(body.replace(tag[0], "") if tag else body, display="block")
+        formula = _mathml(body.replace(tag[0], "") if tag else body, display="block")
         number = f"<span>({html.escape(tag[1])})</span>" if tag else ""
         return f'<span class="formula">{formula}{number}</span>'
 
@@ -94,8 +94,14 @@ def _as_stills(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
+def _mathml(tex: str, display: str = "inline") -> str:
+    # The converter knows neither `aligned`, nor a size before a delimiter that is itself a command.
+    tex = re.sub(r"\\[bB]igg?[lr]?(?=\\)", "", tex).replace("{aligned}", "{align*}")
+    return convert(tex, display=display)
+
+
 def _inline_formulas(text: str) -> str:
-    return re.sub(r"\$(.+?)\$", lambda formula: convert(formula[1]), text)
+    return re.sub(r"\$(.+?)\$", lambda formula: _mathml(formula[1]), text)
 
 
 def _page(title: str, body: str, style: str) -> str:

@@ -1,6 +1,5 @@
 """The widget that shows an explorer's picture and live line, and reports clicks."""
 
-import base64
 from pathlib import Path
 
 import anywidget
@@ -13,7 +12,7 @@ class Screen(anywidget.AnyWidget):
     _esm = (_HERE / "screen.js").read_text(encoding="utf-8")
     _css = (_HERE / "screen.css").read_text(encoding="utf-8")
 
-    png = traitlets.Bytes().tag(sync=True, to_json=lambda png, _: base64.b64encode(png).decode("ascii"))
+    png = traitlets.Bytes().tag(sync=True)
     line = traitlets.Unicode().tag(sync=True)
     error = traitlets.Unicode().tag(sync=True)
     alt = traitlets.Unicode().tag(sync=True)

@@ -27,19 +27,19 @@ FAINT = "#C8CCD2"  # level sets and other scenery
 
 # Methods that share a colour play the same part in different settings.
 _FAMILIES = {
-    "blue": "gradient_descent proximal_gradient fully_composite subgradient grid_search",
+    "blue": "gradient_descent proximal_gradient fully_composite subgradient grid_search level_bisection",
     "orange": "heavy_ball summed_gradient_form averaged_gradient_form sgd random_search damped_newton "
     "polyak_subgradient follow_the_leader",
     "green": "nesterov fast_gradient strongly_convex_fast_gradient fast_proximal_gradient fast_fully_composite "
     "thrifty_fast_gradient smoothed_fast_gradient mirror_descent certified_mirror_descent "
-    "contracting_point contracting_gradient accelerated_cubic_newton",
+    "accelerated_cubic_newton accelerated_sgd",
     "pink": "conjugate_gradient exact_line_search optimized_gradient ellipsoid cutting_plane newton",
     "sky": "chebyshev backtracking adaptive_gradient thrifty_gradient adaptive_fast_gradient adagrad_norm "
     "averaged_sgd regularized_newton adaptive_regularized_newton frictionless_averages long_step_path_following",
     "indigo": "silver_descent coordinate_descent center_of_gravity cubic_newton adaptive_cubic_newton "
     "path_following auxiliary_path central_path strongly_convex_subgradient regularized",
     "olive": "steepest_descent sign_descent holder_descent adam bisection restarted restarted_frictionless "
-    "switching_subgradient",
+    "switching_subgradient contracting_point contracting_gradient",
 }
 _COLOURS = {name: PALETTE[family] for family, names in _FAMILIES.items() for name in names.split()}
 

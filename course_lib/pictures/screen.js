@@ -1,3 +1,8 @@
+function base64(view) {
+  const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+  return bytes.toBase64?.() ?? btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+}
+
 function render({ model, el }) {
   const add = (tag, className) => el.appendChild(Object.assign(document.createElement(tag), { className }));
   const line = add("div", "descent-line");
@@ -8,9 +13,13 @@ function render({ model, el }) {
   line.setAttribute("role", "status");
   el.style.maxWidth = `${width}px`;
 
+  // A blob URL keeps a figure that nobody has touched out of the page's text. Later frames are data URLs,
+  // which show about 10 ms sooner, since they need no round trip to another process.
+  const firstPicture = URL.createObjectURL(new Blob([model.get("png")], { type: "image/png" }));
+  image.src = firstPicture;
+
   function showPicture() {
-    // A data URL loads within the page; a blob URL costs a round trip to another process.
-    image.src = `data:image/png;base64,${model.get("png")}`;
+    image.src = `data:image/png;base64,${base64(model.get("png"))}`;
   }
 
   function showText() {
@@ -45,9 +54,9 @@ function render({ model, el }) {
 
   model.on("change:png", showPicture);
   for (const name of ["line", "error", "busy"]) model.on(`change:${name}`, showText);
-  showPicture();
   showText();
   if (window.devicePixelRatio > 1) model.send({ pixel_ratio: window.devicePixelRatio });
+  return () => URL.revokeObjectURL(firstPicture);
 }
 
 export default { render };

@@ -105,8 +105,8 @@ def test_export_has_every_picture_formula_and_link(tmp_path, capsys):
         for link in re.findall(r'href="(?!https?:)([^"#]+)', page):
             assert (path.parent / link).exists(), f"{path.name} links to {link}"
         prose = unescape(re.sub(r"<(pre|code|style)\b.*?</\1>|<[^>]*>", "", page, flags=re.DOTALL))
-        assert not re.findall(r".{0,30}(?:\$|\\[A-Za-z]+).{0,30}", prose), f"{path.name} has TeX left in it"
-        assert "<script" not in page
+        assert not re.findall(r".{0,30}[$\\].{0,30}", prose), f"{path.name} has TeX left in it"
+        assert "<script" not in page and "<mi>&</mi>" not in page
         if path.parent.name == "notebooks":
             assert "<math" in page and "data:image/png" in page and "No description" not in page
     (tmp_path / "index.html").write_text("my own page", encoding="utf-8")

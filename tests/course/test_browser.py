@@ -19,6 +19,12 @@ FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 PATIENCE_MS = 120_000
+PIXELS = """async image => {
+  await image.decode();
+  const canvas = Object.assign(document.createElement('canvas'), {width: image.width, height: image.height});
+  canvas.getContext('2d').drawImage(image, 0, 0);
+  return canvas.toDataURL();
+}"""
 KERNEL_IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
 
 
@@ -73,7 +79,7 @@ def test_a_student_runs_drags_clicks_saves_and_reopens(address, tmp_path):
         picture, line = explorer.locator("img"), explorer.locator(".descent-line")
         expect(line).to_contain_text("0.592")
         expect(still).to_be_hidden()
-        first = picture.get_attribute("src")
+        first = picture.evaluate(PIXELS)
 
         handle = explorer.locator(".noUi-handle").first
         handle.hover()
@@ -83,13 +89,14 @@ def test_a_student_runs_drags_clicks_saves_and_reopens(address, tmp_path):
         page.mouse.up()
         # The last position wins: momentum 0.99 has rate 0.995.
         expect(line).to_contain_text("0.995")
+        assert picture.evaluate(PIXELS) != first
         dragged = picture.get_attribute("src")
-        assert dragged != first
 
         picture.click(position={"x": 330, "y": 90})
         expect(picture).not_to_have_attribute("src", dragged)
         explorer.get_by_role("button", name="Reset").click()
-        expect(picture).to_have_attribute("src", first)
+        expect(line).to_contain_text("0.592")
+        assert picture.evaluate(PIXELS) == first
 
         page.evaluate("jupyterapp.shell.currentWidget.context.save()")
         assert "widget-view" in (tmp_path / "06_momentum.ipynb").read_text(encoding="utf-8")

@@ -51,7 +51,7 @@ def race(mine: Method | None = None) -> pic.Explorer:
             f"and Nesterov's is {ratios[1]:.1f} times."
         )
 
-    controls = {"horizon": pic.Slider(2, most, 50, log=True, label="horizon K")}
+    controls = {"horizon": pic.Slider(2, most, 50, label="horizon K")}
     alt = (
         "Nesterov's method lifts much more of the chain than gradient descent, and ends near the lower bound."
     )
