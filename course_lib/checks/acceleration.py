@@ -69,7 +69,7 @@ def potentials(answer: Any, rng: Generator) -> str:
 def momentum_form(answer: Any, rng: Generator) -> str:
     problem: Any = problems.random_smooth_convex(4, L=2, seed=rng)
     weights = rng.uniform(0.1, 0.6, int(rng.integers(5, 9)))
-    steps, momenta = require_parts(answer(list(weights)), "steps", "momenta")
+    steps, momenta = require_parts(answer(weights.copy()), "steps", "momenta")
     steps, momenta = as_array(steps, "steps"), as_array(momenta, "momenta")
     require(len(steps) == len(momenta) == len(weights), "Return one step and one momentum for each weight.")
     x = v = ours = previous = problem.x0

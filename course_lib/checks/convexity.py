@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.special import expit, logsumexp, softmax
 
 from .. import problems
-from .._core import as_array, as_number
+from .._core import Array, as_array, as_number
 from ._check import exercise
 from ._compare import require, require_close, require_parts
 
@@ -45,11 +45,17 @@ def logistic(answer: Any, rng: Generator) -> str:
 @exercise(without=[problems])
 def soft_max(answer: Any, rng: Generator) -> str:
     s, near = rng.uniform(0.2, 0.7), rng.standard_normal(4)
-    for x in (near, near + 2000, near - 2000):
+    mixed = s * near + rng.permutation([2000, 2000, 2000, -2000])
+    for x in (near, near + 2000, near - 2000, mixed):
+        where = (
+            "some entries are near 2000 and others near -2000"
+            if x is mixed
+            else f"the entries are near {x.mean():.0e}"
+        )
         value, gradient, hessian = require_parts(answer(x.copy(), s), "value", "gradient", "hessian")
         require(
             x is near or all(np.isfinite(part).all() for part in (value, gradient, hessian)),
-            f"The formulas are right, but they overflow or underflow when the entries are near {x.mean():.0e}.",
+            f"The formulas are right, but they overflow or underflow when {where}.",
         )
         p, wanted = softmax(x / s), s * logsumexp(x / s)
         shifted = {"You subtracted the largest entry: add it back to the value.": wanted - x.max()}
@@ -110,7 +116,12 @@ def affine_constants(answer: Any, rng: Generator) -> str:
 
 @exercise()
 def nearby_refutation(answer: Any, rng: Generator) -> str:
-    center, radius = rng.uniform(0.5, 3, 2) * rng.choice([-1, 1], 2), rng.uniform(0.05, 0.2)
+    for radius in (rng.uniform(0.05, 0.2), rng.uniform(0.001, 0.002)):
+        _try_refutation(answer, rng.uniform(0.5, 3, 2) * rng.choice([-1, 1], 2), radius)
+    return "Not convex, however close you come. A curved set of minimisers always does this."
+
+
+def _try_refutation(answer: Any, center: Array, radius: float) -> None:
     x, y = (as_array(point, "A point") for point in require_parts(answer(*center, radius), "x", "y"))
     require(x.shape == y.shape == (2,), "Each of x and y should be a pair (u, v).")
     farthest = max(np.linalg.norm(x - center), np.linalg.norm(y - center))
@@ -123,4 +134,3 @@ def nearby_refutation(answer: Any, rng: Generator) -> str:
         f"f is {middle:.3g} at the midpoint, and the chord is at {(at_x + at_y) / 2:.3g}: that refutes nothing. "
         "Where is the chord lowest?",
     )
-    return "Not convex, however close you come. A curved set of minimisers always does this."

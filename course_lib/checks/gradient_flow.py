@@ -24,7 +24,12 @@ def flow_at(answer: Any, rng: Generator) -> str:
         rng.uniform(0.5, 2),
     )
     regular = (basis * rng.uniform(0.3, 3, 3)) @ basis.T
-    for A in (regular, np.diag([rng.uniform(1, 3), 0, 1])):
+    flat = np.diag([rng.uniform(1, 3), 0, 1])
+    for A, what in (
+        (regular, "Your point"),
+        (flat, "When A has an eigenvalue 0, your point"),
+        (basis @ flat @ basis.T, "When rounding turns an eigenvalue 0 into about ±1e-16, your point"),
+    ):
         # The flow is linear in (x, 1).
         wanted = (expm(t * np.block([[-A, b[:, None]], [np.zeros((1, 4))]])) @ np.append(x0, 1))[:3]
         center = np.linalg.pinv(A) @ b
@@ -35,7 +40,8 @@ def flow_at(answer: Any, rng: Generator) -> str:
             "Along an eigenvalue 0 the slope is constant, so the point drifts; yours stands still.": center
             + expm(-t * A) @ (x0 - center),
         }
-        what = "Your point" if A is regular else "When A has an eigenvalue 0, your point"
+        if A is not regular and A is not flat:
+            mistakes = {}  # the formula has passed, so rounding is the cause
         require_close(answer(A.copy(), b.copy(), x0.copy(), t), wanted, what, mistakes=mistakes, rtol=1e-6)
     return "Each eigenvector relaxes at its own rate, and a flat one drifts."
 
@@ -117,4 +123,11 @@ def pl_constant(answer: Any, rng: Generator) -> str:
         * (slope * a[-1] * b[-1]) ** 2,
     }
     require_close(said, wanted, "Your constant", mistakes=mistakes)
-    return "Each layer contributes its own factor, and for these matrices a linear φ attains the product."
+    # Turning B changes none of its singular values, but it changes those of BA.
+    turned = (left * b) @ middle[:, 2:].T
+    product = {
+        "That is the constant of BA, which holds for a linear φ only. Bound A and B separately.": mu
+        * (slope * np.linalg.norm(turned @ A, -2)) ** 2
+    }
+    require_close(answer(A.copy(), turned, mu, slope), wanted, "Your constant", mistakes=product)
+    return "Each layer contributes its own factor, and when their weakest directions line up, the product is attained."

@@ -16,10 +16,17 @@ from ._compare import require, require_close, require_parts
 __all__ = ["best_on_grid", "count_calls", "hide_well", "lowest_possible"]
 
 
-@exercise(trials=3, without=[methods.grid_search])
+@exercise(trials=2, without=[methods.grid_search])
 def best_on_grid(answer: Any, rng: Generator) -> str:
+    for short in (0.1, 0.9):
+        _try_grid(answer, rng, short)
+    return "No well deeper than eps fits between your queries."
+
+
+def _try_grid(answer: Any, rng: Generator, short: float) -> None:
+    """One search, in which MR/eps falls this far short of a whole number."""
     n, p, M, R = int(rng.integers(2, 4)), int(rng.integers(3, 7)), rng.uniform(2, 4), rng.uniform(2, 4)
-    eps, problem = M * R / (p - 0.1), problems.craters(n, M=M, R=R, seed=rng)
+    eps, problem = M * R / (p - short), problems.craters(n, M=M, R=R, seed=rng)
     asked: list[Array] = []
 
     def value(x: Any) -> float:
@@ -43,7 +50,6 @@ def best_on_grid(answer: Any, rng: Generator) -> str:
         problem.value(point) <= min(map(problem.value, asked)),
         "The point that you return is not your best query.",
     )
-    return "No well deeper than eps fits between your queries."
 
 
 def _probe(f: Oracle, x: Array) -> Iterates:

@@ -1,6 +1,7 @@
 WRONG = {
     "best_on_grid": [
         (("np.ceil", "np.floor"), "round p up"),
+        (("np.ceil", "round"), "round p up"),
         (("-R + (2 * np.arange(p) + 1) * R / p", "np.linspace(-R, R, p)"), "centres of the cells"),
         (("M * R / eps", "2 * M * R / eps"), "more than"),
         (("return min", "return max"), "not your best"),

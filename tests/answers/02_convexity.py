@@ -9,6 +9,8 @@ WRONG = {
     ],
     "soft_max": [
         (("x.max()", "0"), "overflow"),
+        (("x.max()", "x.mean()"), "others near -2000"),
+        (("x.max()", "x.min()"), "others near -2000"),
         (("return x.max() + ", "return "), "add it back"),
         ((", p, (", ", p / s, ("), "cancels"),
         (("np.outer(p, p)", "np.diag(p * p)"), "diagonal"),
@@ -27,6 +29,7 @@ WRONG = {
         (("v0 / t), (u0 / t, v0 * t)", "v0 * t), (u0 / t, v0 / t)"), "refutes nothing"),
         (("(u0 * t, v0 / t), (u0 / t, v0 * t)", "(u0, v0), (u0, v0)"), "refutes nothing"),
         (("radius / (2 * np.hypot(u0, v0))", "1"), "outside the radius"),
+        (("radius / (2 * np.hypot(u0, v0))", "0.01"), "outside the radius"),
     ],
 }
 RIGHT = {

@@ -1,6 +1,10 @@
 WRONG = {
     "flow_at": [
         (("else t for", "else 0 for"), "drifts"),
+        (
+            ("-np.expm1(-rate * t) / rate if rate > 1e-12", "(1 - np.exp(-rate * t)) / rate if rate != 0"),
+            "rounding",
+        ),
         (("(b - A @ x0)", "(-A @ x0)"), "b = 0"),
         (
             "def flow_at(A, b, x0, t):\n    c = np.linalg.solve(A, b)\n    return c + np.exp(-t * A) @ (x0 - c)",
@@ -27,6 +31,7 @@ WRONG = {
         (("slope**2", "slope"), "slope enters squared"),
         (("M.T)[0]", "M.T)[0] ** 0.5"), "values enter squared"),
         (("M.T)[0]", "M.T)[-1]"), "not the greatest"),
+        (("least(B) * slope**2 * least(A)", "slope**2 * least(B @ A)"), "linear φ only"),
     ],
 }
 RIGHT = {

@@ -43,7 +43,7 @@ WRONG = {
 RIGHT = {
     "accelerated": [("(lam - 1) / new", "max(lam - 1, 0) / new")],
     "potentials": [("return found", "return np.array(found)")],
-    "momentum_form": [("np.append(0.0,", "np.append(5.0,")],
+    "momentum_form": [("np.append(0.0,", "np.append(5.0,"), ("np.array(weights)", "weights")],
     "adaptive": [("x, v, A = y - g / L,", "x, v, A = x + a / (A + a) * (v - a * g - x),")],
     "best_period": [("period / 2 * np.log(10)", "period / np.log10(period**2 / (4 * kappa))")],
 }
