@@ -28,7 +28,7 @@ def onto_simplex(answer: Any, rng: Generator) -> str:
     require(z.min() >= -1e-9, "Your point has a negative entry: clip at 0 after the shift.")
     require(
         abs(z.sum() - 1) < 1e-7,
-        f"Your entries add up to {z.sum():.4g}: choose the shift so that those which survive add up to 1.",
+        f"Your entries add up to {z.sum():.9g}: choose the shift so that those which survive add up to 1.",
     )
     # (V) is linear in y, so it is enough to try the corners.
     require(

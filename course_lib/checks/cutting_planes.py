@@ -116,5 +116,5 @@ def deep_cut(answer: Any, rng: Generator) -> str:
     require(least_width(a, t) <= b * (1 + 1e-5), "Your ellipsoid misses part of the cap: check the rim.")
     best = minimize_scalar(lambda a: a * least_width(a, 1 - a) ** (n - 1), bounds=((1 - depth) * 0.51, 1))
     excess = a * b ** (n - 1) / best.fun
-    require(excess <= 1 + 1e-4, f"Your ellipsoid holds the cap, with {excess:.4g} times the least volume.")
+    require(excess <= 1 + 1e-4, f"Your ellipsoid holds the cap, with {excess:.6g} times the least volume.")
     return f"For n = {n} and depth {depth:.2f}, a cut leaves {a * b ** (n - 1):.1%} of the volume."

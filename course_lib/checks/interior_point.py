@@ -46,6 +46,10 @@ def cone_barrier(answer: Any, rng: Generator) -> str:
     require(
         answer(-x) is None, "The slack is positive for very negative z too, but that is outside the cone."
     )
+    require(
+        answer(np.array([3.0, 4.0, 5.0])) is None,
+        "Where |u| equals z the barrier is infinite: return None there too.",
+    )
     theta = barriers.decrement(gradient, hessian) ** 2
     return f"The squared local norm of your gradient is {theta:.3f}: the parameter is 2 in every dimension."
 

@@ -114,7 +114,10 @@ def budget(answer: Any, rng: Generator) -> str:
         else:
             clue = "Which corner is farthest from this start? It is farther than log n."
         require(False, f"Your bound is {bound(D):.6g}, above eps = {eps:.6g}. {clue}")
-    require((M * D / eps) ** 2 + 2 >= K, "That is enough, but fewer steps will do: make the two terms equal.")
+    require(
+        (M * D / eps) ** 2 > K - 1,
+        "That is enough, but fewer steps will do: make the two terms equal, and round up.",
+    )
     return (
         "That is the least budget that the theorem allows. A start costs the logarithm of its least weight."
     )
@@ -136,7 +139,7 @@ def matrix_step(answer: Any, rng: Generator) -> str:
     mistakes = {diagnosis: matrix / np.trace(matrix) for diagnosis, matrix in unscaled.items()}
     got = answer(X.copy(), G.copy(), step)
     if np.shape(got) == X.shape and np.isfinite(trace := np.trace(got)):
-        require(abs(trace - 1) < 1e-8, f"Your matrix has trace {trace:.4g}: divide by the trace.")
+        require(abs(trace - 1) < 1e-8, f"Your matrix has trace {trace:.10g}: divide by the trace.")
     require_close(got, wanted, "Your matrix", mistakes=mistakes)
     # Adding a multiple of the identity to G changes nothing in exact arithmetic.
     for shift in (-1e4, 1e4):
@@ -145,6 +148,10 @@ def matrix_step(answer: Any, rng: Generator) -> str:
             np.allclose(got, wanted, rtol=0, atol=1e-8),
             "It is right for a small G, but overflows or vanishes for a large one: shift the eigenvalues first.",
         )
+    require(
+        np.allclose(answer(X.copy(), 1e4 * G, step), mirror.step(X, step * 1e4 * G), rtol=0, atol=1e-8),
+        "It fails when the eigenvalues of G are far apart: shift the exponents so that the largest is 0.",
+    )
     return "That is the von Neumann step, for large gradients too."
 
 

@@ -100,13 +100,15 @@ def outlast(answer: Any, rng: Generator) -> str:
 def nearest_tie(answer: Any, rng: Generator) -> str:
     delta, size = rng.uniform(0.1, 0.5), rng.uniform(1, 2)
     for signs in ([1, 1], [1, -1], [-1, 1], [-1, -1]):
-        for share in (rng.uniform(0.2, 0.8), 1.0):
+        for share in (rng.uniform(0.2, 0.8), 0.0, 1.0):
             y = size * np.array([1, share]) * signs
             x = as_array(answer(y.copy(), delta), "Your point")
             require(x.shape == (2,), "Return one point of the plane.")
             lead = signs[0] * x[0] - (abs(x[1]) - delta)
             require(
-                lead < 1e-9, f"At your point the first piece is still ahead of both signs, by {lead:.3g}."
+                lead < 1e-9,
+                f"At your point the first piece is still ahead of both signs, by {lead:.3g}."
+                + ("" if share else " Here y[1] is 0, but s must still be +1 or -1."),
             )
             distance, least = np.linalg.norm(x - y), (size * (1 - share) + delta) / math.sqrt(2)
             advice = (
@@ -116,6 +118,6 @@ def nearest_tie(answer: Any, rng: Generator) -> str:
             )
             require(
                 distance <= least + 1e-9,
-                f"Your point is {distance / least:.3g} times too far from y. {advice}",
+                f"Your point is too far from y, by {distance - least:.3g}. {advice}",
             )
     return f"When the two entries are equally large, the tie is {distance / delta:.3f} δ away: less than δ."

@@ -130,8 +130,8 @@ def fastest_weights(answer: Any, rng: Generator) -> str:
         a = np.diff(A, prepend=0)
         require((a > 0).all(), "The weights must increase, from A_0 = 0.")
         for k, load in enumerate(A * (a / A) ** p, start=1):
-            require(load <= 1 + 1e-6, f"For p = {p}, A_{k}·γ^p is {load:.4g}, over the limit of 1.")
-            require(load >= 1 - 1e-6, f"For p = {p}, A_{k}·γ^p is only {load:.4g}: A_{k} could be larger.")
+            require(load <= 1 + 1e-6, f"For p = {p}, A_{k}·γ^p is {load:.8g}, over the limit of 1.")
+            require(load >= 1 - 1e-6, f"For p = {p}, A_{k}·γ^p is only {load:.8g}: A_{k} could be larger.")
     return f"For p = 3, your A_{K} is {A[-1] / (K / 3) ** 3:.2f} times (K/3)³, and the ratio tends to 1."
 
 

@@ -88,8 +88,8 @@ def tune(answer: Any, rng: Generator) -> str:
             f"{setting}, your bound is {bound / eps**2:.7g} times eps²: run longer.",
         )
         require(
-            methods.sgd_stationary_tuning(L, sigma, gap0, eps)[1] + 1 >= K,
-            f"{setting}, that works but is wasteful: let each term be as large as eps²/2.",
+            methods.sgd_stationary_tuning(L, sigma, gap0, eps)[1] >= K,
+            f"{setting}, that works but is wasteful: let each term be as large as eps²/2, and round up.",
         )
     return "Your tuning meets the target, with much noise and with none."
 

@@ -73,7 +73,7 @@ def slow_width(answer: Any, rng: Generator) -> str:
     slow = width * (2 * L * steps.sum() + 1) < R
     require(
         share >= 1 - 1e-6,
-        f"The last gap is {100 * share:.4g}% of the target. "
+        f"The last gap is {100 * share:.7g}% of the target. "
         + (
             "Your slope is so gentle that the gap is small from the start."
             if slow

@@ -23,6 +23,7 @@ WRONG = {
         (("iterations_to(result.lower_bound)", "iterations_to(result.lower_bound) - K"), "from the start"),
     ],
     "nearest_tie": [
+        (("1 if y[1] < 0 else -1", "-np.sign(y[1])"), "y[1] is 0"),
         (("/ 2 * normal", "* normal * [1, 0]"), "both coordinates"),
         (("+ delta)", ")"), "still ahead"),
         (("/ 2 * normal", "/ 2**0.5 * normal"), "too far"),

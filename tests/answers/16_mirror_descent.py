@@ -32,12 +32,15 @@ WRONG = {
         (("values.mean()", "values.min()"), "mean value"),
     ],
     "budget": [
+        (("/ eps**2))", "/ eps**2)) + 1"), "fewer steps"),
         (("prior.min()", "1 / len(prior)"), "farthest"),
         (("-2 * np.log", "-np.log"), "D²/2"),
         (("eps / M**2,", "eps / M,"), "alone is too large"),
         (("-2 * np.log", "-4 * np.log"), "fewer steps"),
     ],
     "matrix_step": [
+        (("logs.max()", "logs.min()"), "far apart"),
+        (("logs.max()", "logs.mean()"), "far apart"),
         (PRODUCT, "commute"),
         ((" - logs.max()", ""), "shift the eigenvalues"),
         (("- step * G", "+ step * G"), "uphill"),

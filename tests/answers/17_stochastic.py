@@ -13,6 +13,7 @@ WRONG = {
         ("averaged = cl.methods.averaged_sgd", "write it yourself"),
     ],
     "tune": [
+        (("eps**2)))", "eps**2))) + 1"), "wasteful"),
         (("max(1, 2 * sigma**2 / eps**2)", "2 * sigma**2 / eps**2"), "needs h ≤ 1/L"),
         (("2 * sigma**2 / eps**2", "2 * sigma / eps"), "noise term"),
         (("4 * gap0", "2 * gap0"), "run longer"),

@@ -1,5 +1,6 @@
 WRONG = {
     "cone_barrier": [
+        ((">= x[-1]", "> x[-1]"), "equals z"),
         ((">= x[-1]", ">= abs(x[-1])"), "very negative z"),
         (("-2 * signs", "2 * signs"), "wrong sign"),
         (("-2 * signs", "-signs"), "factor 2"),
