@@ -1,5 +1,6 @@
 """What many tests share."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,11 @@ import numpy as np
 ROOT = Path(__file__).parents[1]
 CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks" / "text").glob("*.md"))
 SHEETS = sorted(path.stem for path in (ROOT / "solutions" / "text").glob("*.md"))
+
+
+def on_disk(name):
+    """A file name that is stored as UTF-8 whatever the locale."""
+    return os.fsdecode(name.encode("utf-8"))
 
 
 def assert_holds(theorem, trace, **constants):

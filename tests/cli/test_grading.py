@@ -9,7 +9,7 @@ import sys
 
 import pytest
 from nbgrader.api import Gradebook
-from support import ROOT
+from support import ROOT, on_disk
 
 from course_lib._cli import main
 
@@ -34,8 +34,9 @@ def sheet_with(solved=True, scratch=(), **sources):
 
 def hand_in(pile, files):
     for name, text in files.items():
-        (pile / name).parent.mkdir(parents=True, exist_ok=True)
-        (pile / name).write_text(text, encoding="utf-8")
+        path = pile / on_disk(name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
 
 
 def grade(folder, *flags):

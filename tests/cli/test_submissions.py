@@ -6,7 +6,7 @@ import unicodedata
 import zipfile
 
 import pytest
-from support import ROOT, SHEETS
+from support import ROOT, SHEETS, on_disk
 
 from course_lib import CourseError
 from course_lib._authoring.notebooks import read_notebook
@@ -75,8 +75,9 @@ def listing(tmp_path, files, packed):
             with zipfile.ZipFile(where, "a") as archive:
                 archive.writestr(name, text)
         else:
-            (where / name).parent.mkdir(parents=True, exist_ok=True)
-            (where / name).write_text(text, encoding="utf-8")
+            path = where / on_disk(name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
     with pile.students_in(where, "hw1") as students:
         return {
             each.name: "; ".join(attempts_of(each, {SHEET: HANDOUTS[SHEET]})[SHEET].notes)
