@@ -301,3 +301,19 @@ def test_what_the_text_says_of_the_figures():
     counts = figures.square_root()
     assert "number 435" in counts.line and "number 22." in counts.line
     assert "number 864" in counts.set(n=64).line and "number 24." in counts.line
+
+
+def test_the_auxiliary_path_leads_to_the_analytic_centre():
+    problem = problems.random_linear_program(3, 9, seed=4)
+    A, b = problem.domain.A, problem.domain.b
+    outward = problem.x_star - problem.x0
+    trace = cl.run(methods.auxiliary_path, problem.replace(x0=problem.x0 + 0.99 * outward), 1000)
+    assert trace.status == "stopped"
+
+    def decrement(x):
+        # The Newton decrement is the length of the all-ones vector's projection on the scaled columns of A.
+        scaled = A / (b - A @ x)[:, None]
+        return np.linalg.norm(scaled @ np.linalg.lstsq(scaled, np.ones(len(b)))[0])
+
+    assert (trace.x @ A.T < b).all()
+    assert decrement(trace.x[-1]) <= 0.1 < min(map(decrement, trace.x[:-1]))
