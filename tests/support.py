@@ -18,13 +18,13 @@ def on_disk(name):
 
 def assert_holds(theorem, trace, **constants):
     verdict = theorem.check(trace, **constants)
-    assert verdict.holds, f"{theorem.name} on {trace.problem}: {verdict}"
+    assert verdict.holds, f"{theorem.name} on {getattr(trace, 'problem', trace)}: {verdict}"
     return verdict
 
 
 def assert_broken(theorem, trace, **constants):
     verdict = theorem.check(trace, **constants)
-    assert verdict.status == "broken", f"{theorem.name} on {trace.problem}: {verdict}"
+    assert verdict.status == "broken", f"{theorem.name} on {getattr(trace, 'problem', trace)}: {verdict}"
     return verdict
 
 

@@ -105,6 +105,13 @@ def test_other_bounds_break_on_false_claims():
     assert_broken(theorems.heavy_ball_simple_tuning, roll(flat, step=1 / 30, momentum=0.5))
 
 
+def test_each_round_of_restarts_promises_half():
+    problem = problems.quadratic(spectrum=[6, 30], x0=[2, 1])
+    trace = cl.run(methods.restarted_frictionless, problem, 16, L=30, mu=6)
+    # The first gap is 27, and a round has ceil(sqrt(60)) = 8 steps.
+    assert theorems.frictionless_restarts.curve(trace)[::8] == pytest.approx([27, 13.5, 6.75])
+
+
 def test_polyaks_tuning_cycles_on_the_trap():
     trace = roll(problems.heavy_ball_trap(), 600)
     assert sorted(trace.x[-3:, 0]) == pytest.approx([-1.8024, 0.6465, 2.1159], abs=1e-4)

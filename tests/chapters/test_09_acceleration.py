@@ -141,6 +141,7 @@ def test_convex_bounds_are_nearly_attained_on_a_ramp():
     assert_tight(theorems.fast_gradient_rate, trace, at_least=0.9)
     potential = assert_holds(theorems.fast_gradient_potential, trace).measured
     assert potential[0] == 0.5 and potential[-1] > 0.49
+    assert_tight(theorems.fast_gradient_potential, trace, at_least=0.99)
 
 
 def test_constants_by_hand():

@@ -138,6 +138,7 @@ def test_constants_of_the_bounds():
     assert_tight(theorems.ellipsoid_volume, trace, at_least=0.994)
     assert_broken(theorems.ellipsoid_gap, trace, variation=0.01)
     assert_broken(theorems.ellipsoid_keeps_minimizer, trace, x_star=np.array([1.0, 2.0]))
+    assert np.all(theorems.ellipsoid_keeps_minimizer.curve(trace) == 1)
     assert not theorems.ellipsoid_gap.check(cl.run(methods.ellipsoid, problem, 40, radius=2)).applies
     exact = cl.run(methods.center_of_gravity, problem, 20)
     assert theorems.center_of_gravity_gap.curve(exact, variation=22.0)[4] == pytest.approx(
@@ -146,6 +147,8 @@ def test_constants_of_the_bounds():
     assert_broken(theorems.center_of_gravity_gap, exact, variation=0.01)
     halved = cl.run(methods.ellipsoid, RAMP.replace(x0=[4.5]), 10, radius=2.5)
     assert_tight(theorems.cutting_plane_gap, halved, at_least=0.5 - 1e-9)
+    # A ball of radius r lies in the set, so the bound is V size / r, and here size / r halves at each step.
+    assert theorems.cutting_plane_gap.curve(halved, variation=7.0)[3] == pytest.approx(7 / 8)
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4])
