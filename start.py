@@ -5,6 +5,7 @@ python start.py test [FLAG ...]   run all the tests; flags go to pytest
 python start.py build [04 ...]    rebuild the generated notebooks
 python start.py assign ...        `descent assign`, and likewise grade and export: see docs/instructors.md
 python start.py install           install everything, the test tools too, and stop
+python start.py lock [FLAG ...]   bring requirements.lock up to date; flags, such as --upgrade, go to uv
 """
 
 import hashlib
@@ -17,8 +18,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+LOCK = "requirements.lock"
 OLDEST_PYTHON = (3, 11)
-INSTRUCTOR_COMMANDS = ("assign", "grade", "export")
+DESCENT_COMMANDS = ("assign", "grade", "export", "--version")
 
 
 def say(message: str) -> None:
@@ -35,7 +37,7 @@ def wanted_stamp() -> str:
     """This changes with the dependencies, and when the folder moves: the install points at its path."""
     parts = [
         os.fsencode(ROOT),
-        *((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")),
+        *((ROOT / name).read_bytes() for name in ("requirements.txt", LOCK, "pyproject.toml")),
     ]
     return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
@@ -45,6 +47,11 @@ def works(*arguments: str) -> bool:
         return subprocess.run([str(PYTHON), *arguments], capture_output=True).returncode == 0
     except OSError:
         return False
+
+
+def succeeds(*module_and_arguments: str) -> bool:
+    command = [str(PYTHON), "-m", *module_and_arguments]
+    return subprocess.run(command, cwd=ROOT, env=environment()).returncode == 0
 
 
 def install(*, tools: bool) -> None:
@@ -62,10 +69,15 @@ def install(*, tools: bool) -> None:
             sys.exit(
                 "[descent] Could not make .venv. On Debian or Ubuntu, install python3-venv and start again."
             )
-    say("Step 2 of 2: installing the packages. This takes a few minutes, once.")
-    command = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--editable"]
-    if subprocess.run([*command, ".[test]" if tools else "."], cwd=ROOT, env=environment()).returncode:
-        sys.exit("[descent] The install failed, for the reason above. Check the connection, and start again.")
+    say("Step 2 of 2: installing the packages, once.")
+    course = ["--constraint", LOCK, "--editable", ".[test]" if tools else "."]
+    has_uv = succeeds("pip", "install", "--quiet", "--disable-pip-version-check", "--constraint", LOCK, "uv")
+    if not (has_uv and succeeds("uv", "pip", "install", "--python", str(PYTHON), *course)):
+        say("uv could not do it, so pip will. It reads your pip settings, and takes a few minutes.")
+        if not succeeds("pip", "install", "--disable-pip-version-check", *course):
+            sys.exit(
+                "[descent] The install failed, for the reason above. Check the connection, and start again."
+            )
     stamp.write_text(wanted_stamp() + (" tools" if tools else ""), encoding="utf-8")
 
 
@@ -75,9 +87,12 @@ def command_for(arguments: list[str]) -> list[str]:
         # A later -n among the flags overrides this one.
         return ["pytest", "-n", str(min(os.cpu_count() or 1, 4)), *arguments[1:]]
     if arguments[:1] == ["build"]:
-        return ["course_lib._authoring", *arguments[1:]]
-    if arguments and arguments[0] in INSTRUCTOR_COMMANDS:
-        return ["course_lib._cli", *arguments]
+        return ["course_tools.notebooks", *arguments[1:]]
+    if arguments[:1] == ["lock"]:
+        plain = ["--universal", "--python-version=3.11", "--no-header", "--no-annotate", "--quiet"]
+        return ["uv", "pip", "compile", "pyproject.toml", "--all-extras", *plain, "-o", LOCK, *arguments[1:]]
+    if arguments and arguments[0] in DESCENT_COMMANDS:
+        return ["course_tools", *arguments]
     # Jupyter refuses an option that is given twice, so ours gives way to the user's.
     defaults = {
         "ip": "--ip=127.0.0.1",
@@ -105,13 +120,15 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"[descent] The course needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     first = arguments[0] if arguments else ""
     try:
-        install(tools=first in ("test", "build", "install", "assign", "grade"))
+        # A lock that no longer fits the requirements cannot be installed, and must still be mendable.
+        if first != "lock" or not works("-m", "uv", "--version"):
+            install(tools=first in ("test", "build", "install", "assign", "grade"))
     except KeyboardInterrupt:
         sys.exit("\n[descent] Interrupted. Start again, and the install will be redone.")
     if first == "install":
         return 0
     # An instructor's paths are relative to where the command was typed.
-    folder = Path.cwd() if first in INSTRUCTOR_COMMANDS else ROOT
+    folder = Path.cwd() if first in DESCENT_COMMANDS else ROOT
     return hand_over([str(PYTHON), "-m", *command_for(arguments)], folder)
 
 

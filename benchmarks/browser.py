@@ -3,14 +3,17 @@
 import argparse
 import shutil
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
 import nbformat
 
-from course_lib._authoring.lab import Lab, open_lab
-
 HERE = Path(__file__).parent
+sys.path.append(str(HERE.parent / "tests"))
+
+from lab import Lab, open_lab  # noqa: E402
+
 BASELINE = """\
 import ipywidgets
 from explorers import new_figure

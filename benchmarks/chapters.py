@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from course_lib._authoring.notebooks import read_notebook
+from course_tools.notebooks.reading import read_notebook
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 PEAK = "import resource, sys; resource.getrusage(0).ru_maxrss / (1e6 if sys.platform == 'darwin' else 1e3)"

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 SOLUTIONS = Path(__file__).parents[1] / "solutions"
-DESCENT = [sys.executable, "-m", "course_lib._cli"]
+DESCENT = [sys.executable, "-m", "course_tools"]
 
 
 def main() -> None:

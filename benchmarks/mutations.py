@@ -26,7 +26,7 @@ from _pytest.runner import runtestprotocol
 import course_lib as cl
 
 ROOT = Path(__file__).parents[1]
-TESTS = ["tests/chapters", "tests/core", "tests/course/test_audit.py"]
+TESTS = ["tests/chapters", "tests/core", "tests/mathematics"]
 METHODS = sorted(Path(cl.methods.__file__).parent.glob("_[a-z]*.py"))
 THEOREMS = {name: it for name, it in vars(cl.theorems).items() if isinstance(it, cl.theorems.Theorem)}
 

@@ -1,15 +1,20 @@
 """The library of Descent, a course on continuous optimization and its limits.
 
 A method is a generator `method(f, x, *, parameters)`. `run` turns it into a trace, and the objects in
-`theorems` check that trace. The other modules, such as `lower_bounds` and `explorers`, load on first use.
+`theorems` check that trace. `catalogue()` lists what there is.
+The other modules, such as `lower_bounds` and `explorers`, load on first use.
 """
 
 from . import methods, problems, theorems
+from ._catalogue import catalogue
 from ._core import CourseError, Oracle, Problem, Trace, run
 from ._core.seeds import Estimate, Runs, run_many
 from ._duel import Duel, duel
 from ._lazy import submodules_on_demand as _submodules_on_demand
+from ._plotting import plot_runs as _plot_runs
+from ._plotting import plot_trace as _plot_trace
 from ._source import show_source
+from ._version import __version__
 from ._worst_case import SmoothConvex, WorstCase, worst_case
 
 __all__ = [
@@ -22,6 +27,8 @@ __all__ = [
     "SmoothConvex",
     "Trace",
     "WorstCase",
+    "__version__",
+    "catalogue",
     "duel",
     "methods",
     "problems",
@@ -32,4 +39,5 @@ __all__ = [
     "worst_case",
 ]
 
+Trace.plot, Runs.plot = _plot_trace, _plot_runs
 __getattr__, __dir__ = _submodules_on_demand(__name__)

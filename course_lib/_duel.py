@@ -16,12 +16,12 @@ from ._core import (
     Trace,
     as_count,
     as_iterate,
+    explaining_absences,
     method_name,
     run,
     start_method,
 )
-
-__all__ = ["Duel", "duel"]
+from ._core.pickling import HoldsClosures
 
 # A method that asks nothing new is taken to have finished after this many points, or this many equal ones.
 _IDLE_POINTS, _EQUAL_POINTS = 20_000, 1000
@@ -60,7 +60,7 @@ class Adversary(Protocol):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Duel:
+class Duel(HoldsClosures):
     """The outcome of `duel`. `trace` is the method's run on `problem`, the function revealed at the end.
 
     `lower_bound` is the gap that the adversary promises to leave any method with, given `queries` queries.
@@ -140,7 +140,10 @@ def duel(method: Method, adversary: Adversary, queries: int, **parameters: Any) 
     queries = as_count(queries, "queries", at_least=1)
     game = adversary.begin(queries)
     f = _Referee(game, queries)
-    with np.errstate(all="ignore"):
+    absences = explaining_absences(
+        game.problem, "this adversary's functions have", "send a method that needs none"
+    )
+    with np.errstate(all="ignore"), absences:
         steps, ending = _play(method, f, game.problem.x0, parameters)
         _require_a_contest(method, f, steps, ending)
         problem = game.reveal(steps[-1].x.copy() if steps else game.problem.x0.copy())

@@ -6,7 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ._core import Array, CourseError, Oracle, Problem, Seed, as_array, as_generator, as_number, length
+from ._core import (
+    Array,
+    CourseError,
+    Oracle,
+    Problem,
+    Seed,
+    as_array,
+    as_generator,
+    as_number,
+    formerly,
+    length,
+)
 
 __all__ = [
     "Agreement",
@@ -90,29 +101,30 @@ def check_hessian(problem: Problem, *, at: Any = None, seed: Seed = 0) -> Agreem
     )
 
 
-def classify_point(problem: Problem, x: Any, *, tolerance: float = 1e-6) -> str:
-    """What the optimality conditions say of x, taking slopes and curvatures below `tolerance` for zero.
+@formerly(tolerance="tol")
+def classify_point(problem: Problem, x: Any, *, tol: float = 1e-6) -> str:
+    """What the optimality conditions say of x, taking slopes and curvatures below `tol` for zero.
 
     One of "not stationary", "global minimum" (if the problem declares itself convex), "strict local minimum",
     "strict local maximum", "saddle", "not a minimum" and "undecided". Without `hess` it differences `grad`.
     """
-    f, x, tolerance = _oracle(problem), as_array(x, "x"), as_number(tolerance, "tolerance", at_least=0)
+    f, x, tol = _oracle(problem), as_array(x, "x"), as_number(tol, "tol", at_least=0)
     if problem.domain is not None or problem.regularizer is not None:
         raise CourseError(
             "These conditions are for a problem with no domain and no regulariser: remove them."
         )
-    if not np.linalg.norm(f.grad(x)) <= tolerance:
+    if not np.linalg.norm(f.grad(x)) <= tol:
         return "not stationary"
     if problem.mu is not None:
         return "global minimum"
     H = _dense(f.hess(x)) if problem.hess else finite_differences(f.grad, x).reshape(x.size, x.size)
     least, greatest = np.linalg.eigvalsh((H + H.T) / 2)[[0, -1]]
-    if least > tolerance:
+    if least > tol:
         return "strict local minimum"
-    if greatest < -tolerance:
+    if greatest < -tol:
         return "strict local maximum"
-    if least < -tolerance:
-        return "saddle" if greatest > tolerance else "not a minimum"
+    if least < -tol:
+        return "saddle" if greatest > tol else "not a minimum"
     return "undecided"
 
 

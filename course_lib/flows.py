@@ -3,48 +3,50 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ._core import Array, CourseError, Oracle, Problem, Trace, as_array, as_count, as_number, run
+from ._core import (
+    Array,
+    CourseError,
+    Oracle,
+    Problem,
+    Trace,
+    as_array,
+    as_count,
+    as_number,
+    formerly,
+    require_room,
+    run,
+)
 
 __all__ = ["Flow", "gradient_flow", "integrate"]
 
 # As in `run`, a state is followed only while its square cannot overflow.
 _ESCAPE = 1e100
 _MOST_EVALUATIONS = 100_000
-_MOST_NUMBERS = 1e9
 # LSODA copes with stiffness by keeping an n-by-n Jacobian, which larger systems cannot afford.
 _LARGEST_IMPLICIT = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Flow(Trace):
-    """A trace whose row i is the curve at time `t[i]`. `tolerance` is the solver's relative error in a step."""
+    """A trace whose row i is the curve at time `t[i]`. `tol` is the solver's relative error in a step."""
 
     t: Array
-    tolerance: float
+    tol: float
 
     def time_to(self, gap: float) -> float | None:
         """The first sampled time at which the gap is at most this, or None if there is none."""
         row = self.iterations_to(gap)
         return None if row is None else float(self.t[row])
 
-    def plot(self, *others: Any, ax: Any = None) -> Any:
-        """Draw the flow against time, beside other flows and the bounds of any theorems about its gap."""
-        flows = [self, *(item for item in others if isinstance(item, Flow))]
-        theorems = [item for item in others if not isinstance(item, Flow)]
-        if not all(hasattr(item, "quantity") and item.quantity.text == "the gap" for item in theorems):
-            raise CourseError("A flow is plotted against time: pass other flows, or theorems about its gap.")
-        drawn = Trace.plot(*(replace(flow, k=flow.t) for flow in flows), ax=ax)
-        ax = drawn.axes[-1] if ax is None else ax
-        for theorem in theorems:
-            ax.plot(self.t[1:], theorem.curve(self)[1:], "--", color="0.4", lw=1.3, label=theorem.name)
-        ax.set(xlabel="time $t$", ylabel=ax.get_ylabel().replace("x_k", "x_t"))
-        ax.legend(fontsize=9, frameon=False)
-        return drawn
+    @property
+    def tolerance(self) -> float:
+        """Another name for `tol`."""
+        return self.tol
 
     def _headline(self) -> str:
         return f"the gradient flow on {self.problem.name}: {self.status} at t = {self.t[-1]:.4g}"
@@ -54,8 +56,12 @@ class Flow(Trace):
         return [["t", head[1]], *([f"{self.t[int(row[0])]:.4g}", row[1]] for row in body)]
 
 
+Flow.__init__ = formerly(tolerance="tol")(Flow.__init__)  # type: ignore[method-assign]
+
+
+@formerly(tolerance="tol")
 def integrate(
-    velocity: Callable[[float, Array], Any], start: Any, times: Any, *, tolerance: float = 1e-11
+    velocity: Callable[[float, Array], Any], start: Any, times: Any, *, tol: float = 1e-11
 ) -> Array:
     """Solve ż = velocity(t, z) from z(times[0]) = start, and return z at each time, one to a row.
 
@@ -63,7 +69,7 @@ def integrate(
     to infinity or leaves the function's domain, the rows end at the last time that it reached.
     """
     start, times = as_array(start, "start"), as_array(times, "times")
-    tolerance = as_number(tolerance, "tolerance", at_least=1e-13)
+    tol = as_number(tol, "tol", at_least=1e-13)
     if times.ndim != 1 or times.size < 2 or (np.diff(times) <= 0).any():
         raise CourseError("times must be two or more increasing numbers, such as np.linspace(0, 5, 101).")
     evaluations = 0
@@ -86,20 +92,20 @@ def integrate(
     rows = [start.ravel()]
     with suppress(_Escaped), np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "lsoda")
-        for solver in _solver_steps(flat_velocity, start.ravel(), times[0], times[-1], tolerance):
+        for solver in _solver_steps(flat_velocity, start.ravel(), times[0], times[-1], tol):
             if (passed := times[len(rows) : np.searchsorted(times, solver.t, side="right")]).size:
                 rows.extend(solver.dense_output()(passed).T)
     return np.reshape(rows, (-1, *start.shape))
 
 
 def _solver_steps(
-    velocity: Callable[[float, Array], Array], z: Array, t: float, end: float, tolerance: float
+    velocity: Callable[[float, Array], Array], z: Array, t: float, end: float, tol: float
 ) -> Iterator[Any]:
     """SciPy's solver after each of its steps. The explicit one ends early if the solution blows up."""
     from scipy.integrate import DOP853, LSODA
 
     method = LSODA if z.size <= _LARGEST_IMPLICIT else DOP853
-    accuracy = {"rtol": tolerance, "atol": 1e-2 * tolerance * (np.abs(z).max() or 1.0)}
+    accuracy = {"rtol": tol, "atol": 1e-2 * tol * (np.abs(z).max() or 1.0)}
     solver, crawl = method(velocity, t, z, end, **accuracy), 1e-6 * (end - t)
     while True:
         for _ in range(100):
@@ -121,20 +127,20 @@ class _Escaped(Exception):
     """The state or its velocity is huge or undefined."""
 
 
-def gradient_flow(problem: Problem, time: float, *, samples: int = 201, tolerance: float = 1e-11) -> Flow:
+@formerly(tolerance="tol")
+def gradient_flow(problem: Problem, time: float, *, samples: int = 201, tol: float = 1e-11) -> Flow:
     """Follow ẋ = -∇f(x) from `problem.x0` for this long, and sample it at evenly spaced times."""
     if not isinstance(problem, Problem):
         raise CourseError("The first argument must be a problem: wrap it as cl.Problem(value, grad, x0=...).")
     if problem.domain is not None or problem.regularizer is not None:
         raise CourseError("The gradient flow knows no domain or regulariser: give it a problem without them.")
     time, samples = as_number(time, "time", above=0), as_count(samples, "samples", at_least=2)
-    if samples * problem.n > _MOST_NUMBERS:
-        raise CourseError(f"{samples:.0e} samples of this curve would not fit in memory: ask for fewer.")
+    require_room(samples * problem.n, f"{samples:,} samples of this curve", "ask for fewer")
     times = np.linspace(0, time, samples)
 
     def flow(f: Oracle, x: Array) -> Any:
-        yield from integrate(lambda t, z: -f.grad(z), x, times, tolerance=tolerance)[1:]
+        yield from integrate(lambda t, z: -f.grad(z), x, times, tol=tol)[1:]
 
     trace = run(flow, problem, samples - 1)
     ending: dict[str, Any] = {"status": "diverged"} if trace.status == "stopped" else {}
-    return Flow(**(vars(trace) | ending), t=times[: len(trace.k)], tolerance=tolerance)
+    return Flow(**(vars(trace) | ending), t=times[: len(trace.k)], tol=tol)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from course_lib._authoring.notebooks import read_notebook
+from course_tools.notebooks.reading import read_notebook
 
 ROOT = Path(__file__).parents[1]
 CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks" / "text").glob("*.md"))

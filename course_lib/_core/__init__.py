@@ -1,17 +1,19 @@
 """Problems, the counting oracle, `run` and the trace. Everything else builds on these."""
 
 from .errors import CourseError
-from .inputs import as_array, as_count, as_generator, as_number, as_square
+from .inputs import as_array, as_count, as_generator, as_number, as_square, require_room
 from .length import length
 from .oracle import Inspector, Oracle
 from .problem import Problem
-from .protocol import as_iterate, method_name, start_method, wanted_by
+from .protocol import as_iterate, explaining_absences, method_name, start_method, wanted_by
 from .run import run
+from .spellings import formerly
 from .trace import Trace
-from .types import Array, Domain, Iterates, Method, Regularizer, Seed, Step
+from .types import Array, ArrayLike, Domain, Iterates, Method, Regularizer, Seed, Step
 
 __all__ = [
     "Array",
+    "ArrayLike",
     "CourseError",
     "Domain",
     "Inspector",
@@ -29,8 +31,11 @@ __all__ = [
     "as_iterate",
     "as_number",
     "as_square",
+    "explaining_absences",
+    "formerly",
     "length",
     "method_name",
+    "require_room",
     "run",
     "start_method",
     "wanted_by",

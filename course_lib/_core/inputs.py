@@ -9,6 +9,8 @@ import numpy as np
 from .errors import CourseError
 from .types import Array, Seed
 
+_MOST_BYTES = 8e9
+
 
 def as_array(data: Any, name: str, *, allow_infinite: bool = False) -> Array:
     """A fresh float array, of at least one dimension, from a number, list, array or data frame."""
@@ -63,6 +65,12 @@ def as_count(value: Any, name: str, *, at_least: int = 0) -> int:
     if not number.is_integer():
         raise CourseError(f"{name} must be a whole number, not {number:g}.")
     return int(value)
+
+
+def require_room(entries: float, what: str, mend: str = "ask for a smaller one") -> None:
+    """Refuse at once what would fill the memory. `entries` counts the numbers that it needs."""
+    if 8 * entries > _MOST_BYTES:
+        raise CourseError(f"{what} would take {8 * entries / 1e9:,.0f} GB of memory: {mend}.")
 
 
 def as_generator(seed: Seed) -> np.random.Generator:

@@ -1,5 +1,6 @@
 """What a method sees of a problem: answers to queries, each one counted."""
 
+import difflib
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from .types import Array
 
 # A method that asks this often without yielding is taken to be stuck.
 PATIENCE = 250_000
+_FREE = ("domain", "regularizer", "note", "offers", "calls_made")
 
 
 class Oracle:
@@ -150,6 +152,13 @@ def _explain_missing(name: str, offered: list[str]) -> str:
         return f"The oracle hides {name}: a method has to find it from values and gradients."
     if name in ("L", "mu", "M", "R", "kappa"):
         return f"The oracle does not tell {name}: make it a parameter, as in `def method(f, x, *, {name})`."
+    known, typed = [*offered, *_FREE], name.lower()
+    meant = [each for each in known if each.startswith(typed)] or difflib.get_close_matches(
+        typed, known, 1, 0.66
+    )
+    # hess_vec is a query of its own, and no slip for hess.
+    if meant and "_" not in name:
+        return f"The oracle has no f.{name}: did you mean f.{meant[0]}?"
     return (
         f"This problem has no query f.{name}: it answers {', '.join(offered)}, "
         f"and `Problem(..., oracles={{{name!r}: function}})` adds another."

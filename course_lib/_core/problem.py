@@ -9,10 +9,12 @@ import numpy as np
 
 from .errors import CourseError
 from .inputs import as_array, as_number, require_ordered_curvatures
-from .types import Array, Domain, Regularizer
+from .noise import noise_near
+from .pickling import HoldsClosures
+from .types import Array, ArrayLike, Domain, Regularizer
 
 
-class Problem:
+class Problem(HoldsClosures):
     """Minimise `value(x) + regularizer.value(x)` over `domain`, starting from `x0`.
 
     The constants are claims that theorems rely on. `L`: the gradient is L-Lipschitz. `mu`: the function is
@@ -28,14 +30,14 @@ class Problem:
         value: Callable[[Array], Any],
         grad: Callable[[Array], Any] | None = None,
         *,
-        x0: Any,
+        x0: ArrayLike,
         hess: Callable[[Array], Any] | None = None,
         domain: Domain | None = None,
         regularizer: Regularizer | None = None,
         L: float | None = None,
         mu: float | None = None,
         M: float | None = None,
-        x_star: Any = None,
+        x_star: ArrayLike | None = None,
         f_star: float | None = None,
         name: str = "your problem",
         oracles: Mapping[str, Callable[..., Any]] | None = None,
@@ -51,6 +53,7 @@ class Problem:
         self.value, self.grad, self.hess = value, grad, hess
         self.domain, self.regularizer, self.name = domain, regularizer, name
         self.oracles, self.constants = dict(oracles or {}), dict(constants or {})
+        self._noises: dict[str, float] = {}
         self.x0 = as_array(x0, "x0")
         self.L = None if L is None else as_number(L, "L", at_least=0)
         self.mu = None if mu is None else as_number(mu, "mu", at_least=0)
@@ -82,7 +85,7 @@ class Problem:
             return None
         return self.L / self.mu if self.mu else math.inf
 
-    def objective(self, x: Any) -> float:
+    def objective(self, x: ArrayLike) -> float:
         """The value at x, regulariser included."""
         x = np.array(x, dtype=float, ndmin=1)
         value = as_value(self.value(x))
@@ -99,6 +102,18 @@ class Problem:
             # The old solution belongs to the old problem.
             arguments.update(x_star=None, f_star=None)
         return Problem(**(arguments | changes))
+
+    def _noise(self, query: str, best: Array) -> float:
+        """The rounding in `value` or `grad` where runs end up: at `x_star`, or else at a run's best point."""
+        if self.x_star is None:
+            return self._noise_near(query, best)
+        if query not in self._noises:
+            self._noises[query] = self._noise_near(query, self.x_star)
+        return self._noises[query]
+
+    def _noise_near(self, query: str, x: Array) -> float:
+        function, scale = getattr(self, query), max(np.abs(self.x0).max(), np.abs(x).max()) or 1.0
+        return 0.0 if function is None else noise_near(function, x, scale)
 
     def __repr__(self) -> str:
         known = {"L": self.L, "mu": self.mu, "M": self.M, "R": self.R}

@@ -5,13 +5,22 @@ import inspect
 import math
 import numbers
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from .errors import CourseError
 from .inputs import as_number, require_ordered_curvatures
+from .problem import Problem
+from .spellings import former_names
 from .types import Array, Iterates, Method
+
+_PARTS = {
+    "domain": {"project", "contains", "distance", "separate", "is_normal", "linear_min", "shape"}
+    | {"diameter", "inner_radius", "outer_radius", "center", "radius", "lower", "upper", "A", "b"},
+    "regularizer": {"value", "prox", "weight"},
+}
 
 
 def method_name(method: Callable[..., Any]) -> str:
@@ -23,7 +32,8 @@ def method_name(method: Callable[..., Any]) -> str:
 def wanted_by(function: Callable[..., Any], available: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the available values that the function names, and that `partial` has not fixed already."""
     fixed = function.keywords if isinstance(function, functools.partial) else {}
-    names = inspect.signature(function).parameters
+    names = {*inspect.signature(function).parameters}
+    names |= {old for old, new in former_names(function).items() if new not in available}
     return {name: value for name, value in available.items() if name in names and name not in fixed}
 
 
@@ -43,6 +53,23 @@ def start_method(method: Method, f: Any, x: Any, parameters: Mapping[str, Any]) 
             "so that every iterate is handed over."
         )
     return iterates
+
+
+@contextmanager
+def explaining_absences(problem: Problem, owner: str, mend: str) -> Iterator[None]:
+    """Turn the error of a method that uses `f.domain` or `f.regularizer`, where that is None, into a sentence.
+
+    `owner` is such as "this problem has".
+    """
+    try:
+        yield
+    except AttributeError as error:
+        for part, answers in _PARTS.items():
+            if error.obj is None and error.name in answers and getattr(problem, part) is None:
+                raise CourseError(
+                    f"The method uses f.{part}.{error.name}, but {owner} no {part}: {mend}."
+                ) from None
+        raise
 
 
 def as_iterate(point: Any, shape: tuple[int, ...], method: Method, *, copy: bool = True) -> Array:

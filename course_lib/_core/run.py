@@ -7,19 +7,17 @@ from typing import Any, Literal
 import numpy as np
 
 from .errors import CourseError
-from .inputs import as_count
+from .inputs import as_count, require_room
+from .length import length
 from .oracle import Oracle
 from .problem import Problem, as_value
-from .protocol import as_iterate, start_method
-from .trace import Status, Trace
-from .types import Method
+from .protocol import as_iterate, explaining_absences, start_method
+from .trace import Status, Trace, blown_up, lies_outside
+from .types import Array, Method
 
 _MOST_ITERATIONS = 10**8
-_MOST_BYTES = 8e9
 # Stopping at |x| = 1e100 leaves room to square an iterate without overflow.
 _ESCAPE_SQUARED = 1e200
-# A run that ends this far above its start, relative to 1 + |f(x0)|, has diverged even if it is still finite.
-_BLOW_UP = 1e10
 
 
 def run(
@@ -43,7 +41,11 @@ def run(
     k, last = 0, problem.x0.copy()
     notes: dict[str, dict[int, Any]] = {}
 
-    with np.errstate(all="ignore"):
+    # A trace looks at the points that it keeps. Those that it does not keep are looked at here.
+    watched, outside = problem.domain if record == "values" else None, []
+    undefined, ending = False, ""
+
+    with np.errstate(all="ignore"), explaining_absences(problem, "this problem has", "give the Problem one"):
         points, values, calls = [last], [_starting_value(problem)], [f._calls.copy()]
         try:
             for point in islice(start_method(method, f, problem.x0.copy(), parameters), iterations):
@@ -53,11 +55,13 @@ def run(
                 if not np.vdot(x, x) < _ESCAPE_SQUARED or (
                     every_value and not math.isfinite(value := as_value(value_at(x)))
                 ):
-                    status = "diverged"
+                    status, undefined = "diverged", bool(np.isnan(x).any())
                     break
                 k, last = k + 1, x
                 if every_point:
                     points.append(x)
+                if watched is not None and lies_outside(watched, x):
+                    outside.append(k)
                 if every_value:
                     values.append(value if regularizer is None else value + regularizer.value(x))
                     calls.append(f._calls.copy())
@@ -65,6 +69,15 @@ def run(
                     _file_notes(f._notes, notes, k if every_value else 1, every_point)
         except OverflowError:
             status = "diverged"
+        except ZeroDivisionError:
+            if not _arrival(problem, last):
+                raise
+            undefined = True
+        if undefined and (place := _arrival(problem, last)):
+            status, ending = (
+                "stopped",
+                f"It reached {place}, and then divided 0 by 0: end the method there with `return`.",
+            )
         if k and not every_point:
             points.append(last)
         if k and not every_value:
@@ -72,7 +85,7 @@ def run(
             calls.append(f._calls.copy())
 
     if status != "diverged":
-        if not values[-1] <= values[0] + _BLOW_UP * (1 + abs(values[0])):
+        if blown_up(values[-1], values[0]):
             status = "diverged"
         elif k == iterations:
             status = "finished"
@@ -80,7 +93,7 @@ def run(
             # What the method asked and noted before it ended belongs to its last point.
             calls[-1] = f._calls.copy()
             _file_notes(f._notes, notes, len(values) - 1, every_point)
-    if k == 0 and iterations and status != "finished":
+    if k == 0 and iterations and status != "finished" and not ending:
         _check_first_gradient(problem)
     return Trace(
         method=method,
@@ -92,6 +105,8 @@ def run(
         values=np.array(values),
         calls={name: np.array([row[name] for row in calls]) for name in f._calls},
         notes={name: [rows.get(row) for row in range(len(values))] for name, rows in notes.items()},
+        _ending=ending,
+        _seen_outside=tuple(outside),
     )
 
 
@@ -107,9 +122,8 @@ def _check_request(problem: Problem, iterations: int, record: str) -> int:
         raise CourseError(
             f"{iterations:.0e} iterations would take hours: ask for at most {_MOST_ITERATIONS:.0e}."
         )
-    needed = 8 * problem.n * iterations
-    if record == "iterates" and needed > _MOST_BYTES:
-        raise CourseError(f'Keeping every iterate would take {needed / 1e9:.0f} GB: pass record="values".')
+    if record == "iterates":
+        require_room(problem.n * iterations, "Keeping every iterate", 'pass record="values"')
     return iterations
 
 
@@ -124,6 +138,21 @@ def _starting_value(problem: Problem) -> float:
             "and see that its data holds no NaN."
         )
     return value if problem.regularizer is None else value + problem.regularizer.value(problem.x0)
+
+
+def _arrival(problem: Problem, x: Array) -> str:
+    """What x is, if a method has nowhere left to go from it."""
+    if problem.f_star is not None:
+        start = problem.objective(problem.x0)
+        rounding = 1e-15 * abs(problem.f_star) + (1e-24 * abs(start) if math.isfinite(start) else 0.0)
+        if abs(problem.objective(x) - problem.f_star) <= rounding + problem._noise("value", x):
+            return "the minimiser"
+    if problem.grad is None:
+        return ""
+    here, first = (length(Oracle(problem).grad(point.copy())) for point in (x, problem.x0))
+    if here <= 1e-14 * first < math.inf:
+        return "a point where the gradient vanishes" if problem.mu is None else "the minimiser"
+    return ""
 
 
 def _check_first_gradient(problem: Problem) -> None:

@@ -2,22 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from .errors import CourseError
-from .inputs import as_count, as_generator, as_number
+from .inputs import as_count, as_generator, as_number, require_room
+from .pickling import HoldsClosures
 from .problem import Problem
 from .protocol import method_name, wanted_by
 from .run import run
 from .trace import Trace
 from .types import Array, Method, Seed
 
-__all__ = ["Estimate", "Runs", "run_many"]
-
 _MOST_ITERATIONS = 10**8
-_MOST_BYTES = 8e9
 
 
 class Estimate(NamedTuple):
@@ -48,10 +46,13 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Runs:
+class Runs(HoldsClosures):
     """Independent runs of one method on one problem. `trace.parameters["seed"]` repeats any one of them."""
 
     traces: tuple[Trace, ...]
+
+    #: Draws the mean gap and a band. The top of the package supplies it.
+    plot: ClassVar[Callable[..., Any]]
 
     @property
     def k(self) -> Array:
@@ -89,20 +90,6 @@ class Runs:
         low, high = np.quantile(rows, [(1 - share) / 2, (1 + share) / 2], axis=0, method="nearest")
         return low, high
 
-    def plot(self, *others: Any) -> Any:
-        """Draw the mean gap and the band of the middle 80%, beside other runs and traces."""
-        everything = (self, *others)
-        figure = self._mean_trace().plot(*(o._mean_trace() if isinstance(o, Runs) else o for o in others))
-        ax, drawn = figure.axes[-1], [item for item in everything if isinstance(item, Runs | Trace)]
-        gaps = all(
-            (item.traces[0] if isinstance(item, Runs) else item).problem.f_star is not None for item in drawn
-        )
-        for item, line in zip(drawn, ax.lines):
-            if isinstance(item, Runs):
-                band = item.band(None if gaps else lambda trace: trace.values)
-                ax.fill_between(item.k, *band, color=line.get_color(), alpha=0.2, lw=0)
-        return figure
-
     def _mean_trace(self) -> Trace:
         longest = max(self.traces, key=lambda trace: trace.iterations)
         parameters = {name: value for name, value in longest.parameters.items() if name != "seed"}
@@ -122,9 +109,8 @@ def run_many(
     runs, total = as_count(runs, "runs", at_least=2), as_count(iterations, "iterations")
     if runs * max(total, 10) > _MOST_ITERATIONS:
         raise CourseError(f"{runs:,} runs of {total:,} iterations would take hours: ask for fewer of either.")
-    needed = 8 * runs * total * getattr(problem, "n", 0)
-    if parameters.get("record", "iterates") == "iterates" and needed > _MOST_BYTES:
-        raise CourseError(f'Keeping every iterate would take {needed / 1e9:.0f} GB: pass record="values".')
+    if parameters.get("record", "iterates") == "iterates":
+        require_room(runs * total * getattr(problem, "n", 0), "Keeping every iterate", 'pass record="values"')
     if callable(method) and not wanted_by(method, {"seed": seed}):
         raise CourseError(
             f"{method_name(method)} has no free parameter `seed`, so its runs cannot be made independent: "

@@ -2,25 +2,41 @@
 
 import html
 import numbers
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
 from .errors import CourseError
 from .oracle import Oracle
+from .pickling import HoldsClosures
 from .problem import Problem
 from .protocol import method_name
-from .types import Array, Method
+from .types import Array, Domain, Method
 from .words import counted
 
 Status: TypeAlias = Literal["finished", "stopped", "diverged"]
 
+# A run that ends this far above its start, relative to 1 + |f(x0)|, has diverged even if it is still finite.
+_BLOW_UP = 1e10
+# A declared optimum often comes from a solver, so it is believed to this share of the values at hand.
+_OPTIMUM_ERROR = 1e-12
+
+
+def blown_up(values: Array | float, start: float) -> Array:
+    return np.logical_not(values <= start + _BLOW_UP * (1 + abs(start)))
+
+
+def lies_outside(domain: Domain, x: Array) -> bool:
+    if hasattr(domain, "contains"):
+        return not domain.contains(x)
+    return not np.allclose(domain.project(x.copy()), x, rtol=1e-9, atol=1e-9)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Trace:
+class Trace(HoldsClosures):
     """Row i of each array belongs to iteration `k[i]`, and row 0 to the start.
 
     `calls["grad"]` counts gradient queries cumulatively, and likewise for each other kind of query.
@@ -37,6 +53,11 @@ class Trace:
     values: Array
     calls: dict[str, Array]
     notes: dict[str, list[Any]]
+    _ending: str = ""
+    _seen_outside: tuple[int, ...] = ()
+
+    #: Draws the run. The top of the package supplies it, since the core knows nothing of pictures.
+    plot: ClassVar[Callable[..., Any]]
 
     @property
     def name(self) -> str:
@@ -74,14 +95,75 @@ class Trace:
             return np.array([np.linalg.norm(Oracle(self.problem).grad(x)) for x in self._every_iterate()])
 
     def iterations_to(self, gap: float) -> int | None:
-        """The first k whose gap is at most this, or None if there is none."""
-        reached = np.flatnonzero(self.gap <= gap)
+        """The first k whose gap is at most this, or None if there is none.
+
+        A point outside the domain does not count, and nor does one below the declared optimum.
+        """
+        reached = np.flatnonzero((self.gap <= gap) & ~self._outside & ~self._below_optimum)
         return int(self.k[reached[0]]) if reached.size else None
 
-    def plot(self, *others: Any, ax: Any = None) -> Any:
-        """Draw the run, beside any other traces and the bounds of any theorems."""
-        # The one upward reference in the library, made at call time so that the core needs no matplotlib.
-        return import_module("course_lib.pictures").plot(self, *others, ax=ax)
+    @cached_property
+    def _outside(self) -> Array:
+        """For each row, whether its point is known to lie outside the domain."""
+        outside, domain = np.isin(self.k, self._seen_outside), self.problem.domain
+        if domain is not None:
+            for row in range(len(self.k)) if len(self.x) == len(self.k) else (0, -1):
+                outside[row] = lies_outside(domain, self.x[row])
+        return outside
+
+    @property
+    def _below_optimum(self) -> Array:
+        """For each row, whether its value is below the declared f_star by more than rounding."""
+        if self.problem.f_star is None or not (self.gap < 0).any():
+            return np.zeros(len(self.k), dtype=bool)
+        start = np.nan_to_num(self.gap[0], posinf=0)
+        return self.gap < -max(_OPTIMUM_ERROR * (abs(self.problem.f_star) + abs(start)), self._noise("value"))
+
+    @property
+    def _left_domain_at(self) -> int | None:
+        """The start may lie anywhere, since the first projection brings it in."""
+        return self._first(self._outside & (self.k > 0))
+
+    @property
+    def _below_optimum_at(self) -> int | None:
+        """Only a feasible point refutes the declared optimum."""
+        below = self._below_optimum & ~self._outside
+        if below.any() and (constraint := self.problem.oracles.get("constraint")):
+            below &= len(self.x) == len(self.k) and np.array([constraint(x) <= 0 for x in self.x])
+        return self._first(below)
+
+    @property
+    def _broke_down(self) -> bool:
+        """Whether the method's last word was a point that is no number, through overflow or 0/0."""
+        return self.status == "diverged" or bool(self._ending)
+
+    @property
+    def _diverged_at(self) -> int | None:
+        if self.status != "diverged":
+            return None
+        return self._first(blown_up(self.values, self.values[0])) or self.iterations + 1
+
+    @property
+    def _best_point(self) -> Array:
+        best = int(np.argmin(self.values))
+        return self.x[best if len(self.x) == len(self.k) else -1 if self.values[-1] < self.values[0] else 0]
+
+    def _noise(self, query: str) -> float:
+        return self.problem._noise(query, self._best_point)
+
+    def _first(self, rows: Array) -> int | None:
+        return int(self.k[rows][0]) if rows.any() else None
+
+    def _remarks(self) -> list[str]:
+        """What a reader of the table would otherwise take wrongly."""
+        remarks = [self._ending] if self._ending else []
+        if (k := self._left_domain_at) is not None:
+            remarks.append(f"The iterates left the domain at k = {k}, and a value outside it is no answer.")
+        if (k := self._below_optimum_at) is not None:
+            remarks.append(
+                f"The run went below the declared f_star at k = {k}, so that is not the least value."
+            )
+        return remarks
 
     def _every_iterate(self) -> Array:
         if len(self.x) != len(self.k):
@@ -114,14 +196,15 @@ class Trace:
     def __repr__(self) -> str:
         table = self._table()
         widths = [max(14, len(heading) + 2) for heading in table[0]]
-        return "\n".join([self._headline(), *("".join(map(str.rjust, row, widths)) for row in table)])
+        rows = ("".join(map(str.rjust, row, widths)) for row in table)
+        return "\n".join([self._headline(), *self._remarks(), *rows])
 
     def _repr_html_(self) -> str:
         head, *body = self._table()
         rows = "".join(_html_row(row, "td") for row in body)
         return (
-            f"<p>{html.escape(self._headline())}</p>"
-            f"<table><thead>{_html_row(head, 'th')}</thead><tbody>{rows}</tbody></table>"
+            "".join(f"<p>{html.escape(text)}</p>" for text in (self._headline(), *self._remarks()))
+            + f"<table><thead>{_html_row(head, 'th')}</thead><tbody>{rows}</tbody></table>"
         )
 
 

@@ -1,12 +1,22 @@
 """Read off a method's step sizes by running it on symbols."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Method, Oracle, Problem, as_iterate, method_name, start_method
+from .._core import (
+    Array,
+    CourseError,
+    Method,
+    Oracle,
+    Problem,
+    as_iterate,
+    explaining_absences,
+    method_name,
+    start_method,
+)
 from ._symbols import NotFixedStep, Symbol, Unknown
 
 # The programme has a constraint for each pair of gradients, and its cost grows as about the fourth power.
@@ -21,8 +31,16 @@ class _Recorder(Oracle):
         self._vectors, self._kind = vectors, kind
         self._points: list[Array] = []
         self._script: list[int] = []
+        #: What the method would have used, had the class offered it.
+        self._missed: set[str] = set()
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if not name.startswith("_"):
+            self._missed.add(name)
+        return super().__getattr__(name)
 
     def offers(self, name: str) -> bool:
+        self._missed.add(name)
         return name == "grad" or super().offers(name)
 
     def value(self, x: Array) -> Any:
@@ -48,9 +66,11 @@ class _Recorder(Oracle):
         raise NotFixedStep("uses the Hessian")
 
     def project(self, x: Array) -> Array:
+        self._missed.add("project")
         return x
 
     def prox(self, x: Array, step: float) -> Array:
+        self._missed.add("prox")
         return x
 
 
@@ -66,8 +86,11 @@ class _Replayer(_Recorder):
         return self._vectors[next(self._places, -1) + 1].copy()
 
 
-def coefficients(method: Method, iterations: int, parameters: Mapping[str, Any]) -> Array:
-    """The table H with y_i = x_0 - Σ_j H[i, j] ∇f(y_j): a row for each point queried, then one for the answer."""
+def coefficients(method: Method, iterations: int, parameters: Mapping[str, Any]) -> tuple[Array, set[str]]:
+    """The table H with y_i = x_0 - Σ_j H[i, j] ∇f(y_j): a row for each point queried, then one for the answer.
+
+    With it come the names of the queries that the method tried, and that mean nothing in this class.
+    """
     f = _Recorder(np.eye(MOST_GRADIENTS + 1), Symbol)
     answer = _last_point(method, f, iterations, parameters)
     if not np.isfinite(answer).all():
@@ -89,12 +112,13 @@ def coefficients(method: Method, iterations: int, parameters: Mapping[str, Any])
             f"The worst case of {method_name(method)} is unbounded, since it pulls its points toward the origin, "
             "which may lie anywhere: make the weights of the points in each update add up to 1."
         )
-    return 0.0 - table[:, 1 : len(table)]
+    return 0.0 - table[:, 1 : len(table)], f._missed
 
 
 def _last_point(method: Method, f: _Recorder, iterations: int, parameters: Mapping[str, Any]) -> Array:
     last = f._vectors[0]
-    with np.errstate(all="ignore"):
+    absences = explaining_absences(Problem(np.sum, x0=last), "this class's functions have", "drop that step")
+    with np.errstate(all="ignore"), absences:
         try:
             for point in islice(start_method(method, f, last.copy().view(f._kind), parameters), iterations):
                 if isinstance(point, Unknown):

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core import Array, CourseError, Method, Problem, Trace, as_count, as_number, run
 from .._core.inputs import require_ordered_curvatures
+from .._core.pickling import HoldsClosures
 from .._core.words import counted
 from ._coefficients import MOST_GRADIENTS, coefficients
 from ._interpolation import interpolant
@@ -15,6 +16,7 @@ from ._programme import failed, solve
 
 _MEASURES = {"gap": "f(x) - f*", "distance": "|x - x*|", "gradient": "|∇f(x)|"}
 _STARTS = {"distance": "|x_0 - x*| = 1", "gap": "f(x_0) - f* = 1"}
+_LACKS = {"sample_grad": "exact gradients", "prox": "no regulariser", "project": "no constraint"}
 # The run on the worst function must come this close to the solver's value, or neither is believed.
 _AGREEMENT = 0.01
 
@@ -33,7 +35,7 @@ class SmoothConvex:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class WorstCase:
+class WorstCase(HoldsClosures):
     """No function of the class ends above `value`, and `problem` ends there: `trace` is that run.
 
     `coefficients` is the method as a table: row i holds the h_ij of y_i = x_0 - Σ_j h_ij ∇f(y_j), where the y_i
@@ -46,12 +48,13 @@ class WorstCase:
     coefficients: Array
     measure: str
     given: str
+    _caveat: str = ""
 
     def __repr__(self) -> str:
         steps = counted(self.trace.iterations, "iteration")
         return (
             f"{self.trace._call()}, {steps} from {_STARTS[self.given]}: "
-            f"at worst {_MEASURES[self.measure]} = {self.value:.4g}"
+            f"at worst {_MEASURES[self.measure]} = {self.value:.4g}{self._caveat}"
         )
 
 
@@ -71,7 +74,7 @@ def worst_case(
     gaps are R² times as large.
     """
     iterations = _check_request(function_class, iterations, measure, given)
-    table = coefficients(method, iterations, parameters)
+    table, missed = coefficients(method, iterations, parameters)
     L, mu = function_class.L, function_class.mu
     # The programme has L = 1. Stretching its lengths by this much restores the start that was asked for.
     stretch = 1 / math.sqrt(L) if given == "gap" else 1.0
@@ -103,7 +106,19 @@ def worst_case(
         coefficients=table,
         measure=measure,
         given=given,
+        _caveat=_caveat(table, missed),
     )
+
+
+def _caveat(table: Array, missed: set[str]) -> str:
+    """What the class lacks that the method is made for, so that the number is not taken for more than it is."""
+    lacks = [words for query, words in _LACKS.items() if query in missed]
+    if not lacks:
+        return ""
+    steps = np.append(np.diagonal(table, -1), 0.0)[: table.shape[1]]
+    descent = np.allclose(table, np.tril(np.broadcast_to(steps, table.shape), -1), rtol=1e-12, atol=0)
+    whose = "gradient descent's" if descent else "that of the method on plain smooth functions"
+    return f"\nThis class has {' and '.join(lacks)}, so the number is {whose}. In a wider class it can be larger."
 
 
 def _principal_axes(points: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, as_array, as_count, as_number
+from .._core import Array, CourseError, as_array, as_count, as_number, require_room
 from ._barrier import Barrier, as_matrix
 from ._center import leave_the_walls
 
@@ -177,6 +177,7 @@ class Custom(Barrier):
 def semidefinite_cone(order: int) -> Semidefinite:
     """-log det X, as a function of the entries `X[np.triu_indices(order)]` of a symmetric matrix."""
     order = as_count(order, "order", at_least=1)
+    require_room(order**4 / 2, f"A cone of order {order:,}")
     rows, columns = np.triu_indices(order)
     basis, each = np.zeros((len(rows), order, order)), np.arange(len(rows))
     basis[each, rows, columns] = basis[each, columns, rows] = 1
@@ -187,7 +188,9 @@ def for_set(domain: Any, n: int) -> Barrier:
     """The logarithmic barrier of a `Polyhedron`, `Box` or `Ball` from `cl.sets`, in n variables."""
     from .. import sets
 
-    identity = np.eye(as_count(n, "n", at_least=1))
+    n = as_count(n, "n", at_least=1)
+    require_room(n**2, f"A barrier with n = {n:,}")
+    identity = np.eye(n)
     if isinstance(domain, sets.Polyhedron):
         return Polyhedral(domain.A, domain.b)
     if isinstance(domain, sets.Box | sets.Ball) and domain.shape not in (None, (n,)):

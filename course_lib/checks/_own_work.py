@@ -20,7 +20,7 @@ def watched(answer: Callable[..., Any], forbidden: Sequence[ModuleType | Callabl
         for function in (vars(item).values() if isinstance(item, ModuleType) else [item])
     ]
     # By identity: code objects compare by content, and a student may well write the library's very lines.
-    codes = {id(function.__code__) for function in functions if hasattr(function, "__code__")}
+    codes = {id(inspect.unwrap(function).__code__) for function in functions if hasattr(function, "__code__")}
 
     def under_watch(action: Callable[[], Any]) -> Any:
         used: list[str] = []

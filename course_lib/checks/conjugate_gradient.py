@@ -53,7 +53,7 @@ def cg(answer: Any, rng: Generator) -> str:
     )
     easy = run(answer, problems.quadratic(spectrum=[2, 2], x0=[4, -8]), 5)
     require(
-        easy.status != "diverged",
+        not easy._broke_down,
         "On a round bowl your method lands, and then divides 0 by 0: end when r = 0.",
     )
     return "Your iterates are those of conjugate gradient, for one product a step."

@@ -86,12 +86,14 @@ def solve_lp(answer: Any, rng: Generator) -> str:
     inside, c = rng.uniform(2.5, 4, n) * rng.choice([-1, 1], n), rng.normal(size=n)
     A, c = np.vstack([rng.normal(size=(4 * n, n)), np.eye(n), -np.eye(n)]), c / np.linalg.norm(c)
     b = A @ inside + np.linalg.norm(A, axis=1) * rng.uniform(0.5, 2, len(A))
-    x = as_array(answer(c.copy(), A.copy(), b.copy(), 15.0), "Your point")
+    point = answer(c.copy(), A.copy(), b.copy(), 15.0)
+    # An ellipsoid that misses the set is cut down to nothing, and rounding decides whether that ends in 0/0.
+    advice = "Return a feasible centre, and see that the first ball has the given radius."
+    lost = isinstance(point, np.ndarray) and point.dtype.kind == "f" and not np.isfinite(point).all()
+    require(not lost, f"Your point is not feasible: it holds NaN or infinity. {advice}")
+    x = as_array(point, "Your point")
     require(x.shape == (n,), f"Your answer has shape {x.shape}: return the point, with {n} entries.")
-    require(
-        (A @ x - b).max() <= 1e-9,
-        "Your point is not feasible. Return a feasible centre, and see that the first ball has the given radius.",
-    )
+    require((A @ x - b).max() <= 1e-9, f"Your point is not feasible. {advice}")
     gap = c @ (x - sets.Polyhedron(A, b).linear_min(c))
     require(
         gap <= 1e-5, "Your point is feasible, but its value is too high: cut with +c, and for long enough."

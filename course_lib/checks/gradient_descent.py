@@ -60,7 +60,7 @@ def best_step(answer: Any, rng: Generator) -> str:
     B = rng.uniform(0.5, 3) * rng.standard_normal((9, 4))
     mu, L = np.linalg.eigvalsh(B.T @ B)[[0, -1]]
     search = minimize_scalar(
-        lambda h: methods.contraction_factor(h, mu, L), bounds=(0, 2 / L), options={"xatol": 1e-12}
+        lambda h: methods.contraction_factor(h, L, mu), bounds=(0, 2 / L), options={"xatol": 1e-12}
     )
     mistakes = {
         "That is 1/L, which is safe but not the best: balance the flattest and steepest directions.": 1 / L,

@@ -26,7 +26,7 @@ def _variant(*, sign: float = 1, ahead: bool = False, from_zero: bool = False, s
 
 
 def _averaged(f: Any, x: Any, *, step: float, momentum: float) -> Iterates:
-    return methods.averaged_gradient_form(f, x, alpha=step, gamma=momentum)
+    return methods.averaged_gradient_form(f, x, learning_rate=step, momentum=momentum)
 
 
 @exercise(without=[methods])

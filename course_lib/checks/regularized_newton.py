@@ -46,7 +46,7 @@ def regularised(answer: Any, rng: Generator) -> str:
     flat = problems.quadratic(spectrum=[0, 2], x0=[3, 0])
     try:
         trace = run(answer, flat, 3, H=1.0, power=1.0)
-        calm = trace.status != "diverged" and np.allclose(trace.x, flat.x0)
+        calm = not trace._broke_down and np.allclose(trace.x, flat.x0)
     except np.linalg.LinAlgError:
         calm = False
     require(

@@ -41,7 +41,7 @@ def normalized(answer: Any, rng: Generator) -> str:
     require_same_iterates(answer, _stepper(), problem, {"R": rng.uniform(1.5, 3)}, mistakes=mistakes)
     landing = run(answer, problems.norm_distance([2.0]), 5, R=2.0)
     require(
-        landing.status != "diverged" and landing.x[-1, 0] == 2,
+        not landing._broke_down and landing.x[-1, 0] == 2,
         "Your iterates are right until they land on the minimiser, where the subgradient is zero: guard that case.",
     )
     return "Your iterates are right, and a zero subgradient does no harm."

@@ -49,7 +49,7 @@ def interpolable(answer: Any, rng: Generator) -> str:
 @exercise(without=[worst_case, coefficients])
 def heavy_ball_table(answer: Any, rng: Generator) -> str:
     K, step, momentum = int(rng.integers(3, 8)), rng.uniform(0.3, 1.5), rng.uniform(0.2, 0.8)
-    wanted = coefficients(methods.heavy_ball, K, {"step": step, "momentum": momentum})
+    wanted = coefficients(methods.heavy_ball, K, {"step": step, "momentum": momentum})[0]
     mistakes = {
         "Begin with a row of zeros, for x_0.": wanted[1:],
         "Your signs are reversed: the gradients are subtracted, so the entries are positive.": -wanted,
@@ -108,7 +108,7 @@ def contender(answer: Any, rng: Generator) -> str:
 
     # A power of 2 scales every step exactly, so that all seeds share one solve.
     L, data = 2.0 ** rng.integers(1, 4), _diabetes()
-    used = coefficients(answer, 10, settings(L)).shape[1]
+    used = coefficients(answer, 10, settings(L))[0].shape[1]
     require(used <= 10, f"Ten of your steps take {used} gradients: take one for each `yield`.")
     worst = worst_case(answer, SmoothConvex(L), 10, **settings(L)).value / L
     require(worst < _TARGET, f"Your worst case is {worst:.4g}·LR², and the target is {_TARGET}·LR².")

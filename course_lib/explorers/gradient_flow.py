@@ -19,7 +19,7 @@ _GREEN, _PINK, _BLUE = pic.PALETTE["green"], pic.PALETTE["pink"], pic.colour(met
 
 def _follow(problem: Problem, time: float, samples: int = 101) -> Flow:
     """Accurate to far less than a pixel, and quicker than the default."""
-    return gradient_flow(problem, time, samples=samples, tolerance=1e-7)
+    return gradient_flow(problem, time, samples=samples, tol=1e-7)
 
 
 def _time_frame(ax: Any, time: float, ylim: tuple[float, float], title: str) -> None:
@@ -38,7 +38,7 @@ def two_flows() -> pic.Explorer:
             s = (points @ across)[:, None]
             return -2 * s / np.hypot(1, s) * across - mu * points
 
-        x, y = integrate(velocity, [fixed, start], times, tolerance=1e-6).transpose(1, 0, 2)
+        x, y = integrate(velocity, [fixed, start], times, tol=1e-6).transpose(1, 0, 2)
         return x, y, theorems.flow_contraction.bound(t=times, mu=mu, R=math.dist(fixed, start))
 
     def frame(figure: Figure) -> Any:

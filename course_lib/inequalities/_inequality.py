@@ -11,8 +11,6 @@ from .._core import Array, CourseError, Oracle, Problem, Seed, as_array, as_gene
 from ._pair import Pair, Reading
 from ._search import worst_pair
 
-__all__ = ["Finding", "Inequality"]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Finding:

@@ -8,8 +8,6 @@ import numpy as np
 from .._core import Array, CourseError, Problem, as_array, as_count, as_number
 from .._core.inputs import require_ordered_curvatures
 
-__all__ = ["chain", "free_chain", "laplacian", "strongly_convex_chain"]
-
 _LONGEST = 10**8
 
 

@@ -12,8 +12,6 @@ from ..sets import Ball, Box
 from ..theorems._global_search import whole_root
 from ._packing import as_norm
 
-__all__ = ["FlatOracle"]
-
 _MOST_NUMBERS = 10**6
 _SITES = 1000
 

@@ -9,8 +9,6 @@ from .. import theorems
 from .._core import Array, CourseError, Problem, as_count, as_number
 from ..sets import Ball
 
-__all__ = ["MaxCoordinate", "nemirovski"]
-
 _MOST_QUERIES = 5000
 
 

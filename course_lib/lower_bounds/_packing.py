@@ -8,8 +8,6 @@ import numpy as np
 
 from .._core import Array, CourseError, Seed, as_count, as_generator, as_number
 
-__all__ = ["greedy_packing", "packing_bound", "queries_needed"]
-
 _MOST_CELLS = 20_000
 _HIGHEST_DIMENSION = 4
 

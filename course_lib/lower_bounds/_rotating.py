@@ -10,8 +10,6 @@ from .._core import Array, CourseError, Problem, as_number
 from ..theorems._span import new_direction
 from ._chains import chain
 
-__all__ = ["RotatingQuadratic"]
-
 _MOST_QUERIES = 1000
 _EPS = float(np.finfo(float).eps)
 
@@ -23,6 +21,10 @@ class RotatingQuadratic:
     It plays `chain` along directions u_1, u_2, ..., and picks each orthogonal to every query so far
     (Doikov, Section 3.4.1). For K queries it works in dimension 3K + 2. It also answers `f.hess_vec(x, v)`,
     as one query at v. The revealed problem has the directions as the rows of `constants["directions"]`.
+
+    Its memory grows as K², and must: each of the K points of the play has more than K coordinates.
+
+    Chapter: 8.
     """
 
     L: float = 1.0

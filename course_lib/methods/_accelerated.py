@@ -7,16 +7,10 @@ from itertools import count, repeat
 import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
-
-__all__ = [
-    "adaptive_fast_gradient",
-    "fast_gradient",
-    "nesterov",
-    "nesterov_momenta",
-    "strongly_convex_fast_gradient",
-]
+from ._colours import drawn_in
 
 
+@drawn_in("green")
 def nesterov(f: Oracle, x: Array, *, L: float, mu: float = 0.0) -> Iterates:
     """Coast first, then take a gradient step from where you have arrived."""
     previous = x
@@ -37,6 +31,7 @@ def nesterov_momenta(L: float, mu: float = 0.0) -> Iterator[float]:
         yield max(before - 1, 0.0) / lam
 
 
+@drawn_in("green")
 def fast_gradient(f: Oracle, x: Array, *, L: float, rule: str = "quadratic") -> Iterates:
     """Similar triangles, with the "quadratic" or the "linear" rule for the weights a."""
     _require_rule(rule)
@@ -51,6 +46,7 @@ def fast_gradient(f: Oracle, x: Array, *, L: float, rule: str = "quadratic") -> 
         yield x
 
 
+@drawn_in("green")
 def strongly_convex_fast_gradient(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
     """Similar triangles with parabolas for lower models, and no restarts (Doikov, Exercise 3.8.7)."""
     v, A = x, 0.0
@@ -66,6 +62,7 @@ def strongly_convex_fast_gradient(f: Oracle, x: Array, *, L: float, mu: float) -
         yield x
 
 
+@drawn_in("sky")
 def adaptive_fast_gradient(f: Oracle, x: Array, *, L0: float = 1.0) -> Iterates:
     """Similar triangles with a guess of L: doubled until the step gains enough, and then halved."""
     v, A, L = x, 0.0, as_number(L0, "L0", above=0)

@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, Problem, as_count, as_number, run
+from .._core import Array, CourseError, Iterates, Oracle, Problem, as_count, as_number, formerly, run
 from ..flows import Flow, integrate
-
-__all__ = ["accelerated_flow"]
 
 _MOST_NUMBERS = 1e8
 
@@ -17,6 +15,7 @@ class _AcceleratedFlow(Flow):
         return super()._headline().replace("gradient", "accelerated", 1)
 
 
+@formerly(tolerance="tol")
 def accelerated_flow(
     problem: Problem,
     time: float,
@@ -24,7 +23,7 @@ def accelerated_flow(
     friction: float = 0.0,
     fading: float = 0.0,
     samples: int = 201,
-    tolerance: float = 1e-11,
+    tol: float = 1e-11,
 ) -> Flow:
     """Follow ẍ + (friction + fading/t)·ẋ = -∇f(x) from rest at `problem.x0`. `notes["velocity"]` holds ẋ."""
     if not isinstance(problem, Problem) or problem.domain is not None or problem.regularizer is not None:
@@ -42,11 +41,11 @@ def accelerated_flow(
                 return speed, -f.grad(position) / (1 + fading)
             return speed, -f.grad(position) - (friction + fading / t) * speed
 
-        for position, speed in integrate(velocity, [x, 0 * x], times, tolerance=tolerance)[1:]:
+        for position, speed in integrate(velocity, [x, 0 * x], times, tol=tol)[1:]:
             f.note(velocity=speed)
             yield position
 
     trace = run(flow, problem, samples - 1, friction=friction, fading=fading)
     trace.notes.setdefault("velocity", [None])[0] = np.zeros_like(problem.x0)
     ending: dict[str, Any] = {"status": "diverged"} if trace.status == "stopped" else {}
-    return _AcceleratedFlow(**(vars(trace) | ending), t=times[: len(trace.k)], tolerance=tolerance)
+    return _AcceleratedFlow(**(vars(trace) | ending), t=times[: len(trace.k)], tol=tol)

@@ -3,12 +3,12 @@
 import math
 from itertools import count
 
-from .._core import Array, Iterates, Oracle, Seed, as_count, as_generator, as_number
+from .._core import Array, Iterates, Oracle, Seed, as_count, as_generator, as_number, formerly
+from ._colours import drawn_in
 from ._stochastic import sample_gradient
 
-__all__ = ["accelerated_sgd", "accelerated_sgd_step"]
 
-
+@drawn_in("green")
 def accelerated_sgd(f: Oracle, x: Array, *, step: float, batch: int = 1, seed: Seed = 0) -> Iterates:
     """Similar triangles on sampled gradients, with weights step·k/2. `accelerated_sgd_step` tunes it."""
     rng, step, v = as_generator(seed), as_number(step, "step", above=0), x
@@ -20,11 +20,12 @@ def accelerated_sgd(f: Oracle, x: Array, *, step: float, batch: int = 1, seed: S
         yield x
 
 
-def accelerated_sgd_step(L: float, sigma: float, R: float, K: int) -> float:
+@formerly(K="horizon")
+def accelerated_sgd_step(L: float, sigma: float, R: float, horizon: int) -> float:
     """The step that minimises the bound after K iterations, to at most 4LR²/K² + 2σR/√K.
 
     With a batch of m samples, pass sigma/√m.
     """
     L, R = as_number(L, "L", above=0), as_number(R, "R", above=0)
-    sigma, K = as_number(sigma, "sigma", at_least=0), as_count(K, "K", at_least=1)
-    return 1 / max(2 * L, sigma * math.sqrt(K * (K + 1) * (2 * K + 1) / 12) / R)
+    sigma, horizon = as_number(sigma, "sigma", at_least=0), as_count(horizon, "horizon", at_least=1)
+    return 1 / max(2 * L, sigma * math.sqrt(horizon * (horizon + 1) * (2 * horizon + 1) / 12) / R)

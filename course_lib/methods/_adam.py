@@ -5,10 +5,10 @@ from itertools import count
 import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle
+from ._colours import drawn_in
 
-__all__ = ["adam"]
 
-
+@drawn_in("olive")
 def adam(
     f: Oracle, x: Array, *, step: float, beta1: float = 0.9, beta2: float = 0.999, eps: float = 1e-8
 ) -> Iterates:

@@ -4,16 +4,10 @@ import math
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
 from ._accelerated import nesterov_momenta
-
-__all__ = [
-    "fast_fully_composite",
-    "fast_proximal_gradient",
-    "fully_composite",
-    "model_prox",
-    "proximal_gradient",
-]
+from ._colours import drawn_in
 
 
+@drawn_in("blue")
 def proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
     """A gradient step on the smooth part, then the proximal map of the regulariser or the constraint."""
     while True:
@@ -21,6 +15,7 @@ def proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
         yield x
 
 
+@drawn_in("green")
 def fast_proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
     """Nesterov's method with a proximal step in place of the gradient step. Also known as FISTA."""
     previous = x
@@ -42,6 +37,7 @@ def model_prox(f: Oracle, y: Array, center: Array, step: float) -> Array:
     return f.outer_prox(center, step, values + jacobian @ (center - y), jacobian)
 
 
+@drawn_in("blue")
 def fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
     """The basic method for F(x, f_1(x), …, f_m(x)) (Doikov, Exercise 3.8.3)."""
     step = 1 / as_number(alpha, "alpha", above=0)
@@ -50,6 +46,7 @@ def fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
         yield x
 
 
+@drawn_in("green")
 def fast_fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
     """Similar triangles, with the model's proximal step in place of v's (Doikov, Algorithm 3.3)."""
     v, A, alpha = x, 0.0, as_number(alpha, "alpha", above=0)

@@ -26,14 +26,14 @@ from .._core import (
     start_method,
 )
 from ..mirrors import Euclidean, Mirror
+from ._colours import drawn_in
 from ._cubic import cubic_newton
 from ._gradient import gradient_descent
 from ._requirements import require_no_regularizer, require_unconstrained
 from ._subgradient import subgradient
 
-__all__ = ["CubedNormMirror", "accelerated_cubic_newton", "contracting_gradient", "contracting_point"]
 
-
+@drawn_in("olive")
 def contracting_point(
     f: Oracle,
     x: Array,
@@ -60,6 +60,7 @@ def contracting_point(
         yield x
 
 
+@drawn_in("olive")
 def contracting_gradient(f: Oracle, x: Array, *, L: float, tol: Step = 1e-9) -> Iterates:
     """Gradient descent inside the scheme. With A_k = k²/(4L), each h has curvatures from 1 to 2."""
     L = as_number(L, "L", above=0)
@@ -67,6 +68,7 @@ def contracting_gradient(f: Oracle, x: Array, *, L: float, tol: Step = 1e-9) -> 
     return contracting_point(f, x, inner=inner, weights=lambda k: k**2 / (4 * L), tol=tol)
 
 
+@drawn_in("green")
 def accelerated_cubic_newton(f: Oracle, x: Array, *, H: float, tol: Step = 1e-9) -> Iterates:
     """Cubic Newton inside the scheme. With A_k = k³/H and H ≥ L2, each h has a 29-Lipschitz Hessian."""
     require_unconstrained(f, "accelerated_cubic_newton")

@@ -4,12 +4,12 @@ from typing import Any
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
 from ..norms import induced_by
+from ._colours import drawn_in
 from ._requirements import require_unconstrained
 from ._subproblem import QuadraticModel
 
-__all__ = ["adaptive_cubic_newton", "cubic_newton"]
 
-
+@drawn_in("indigo")
 def cubic_newton(f: Oracle, x: Array, *, H: float, B: Any = None) -> Iterates:
     """Move to a global minimiser of the Taylor quadratic plus H|s|³/6, where |s|² = ⟨Bs, s⟩."""
     require_unconstrained(f, "cubic_newton")
@@ -19,6 +19,7 @@ def cubic_newton(f: Oracle, x: Array, *, H: float, B: Any = None) -> Iterates:
         yield x
 
 
+@drawn_in("indigo")
 def adaptive_cubic_newton(f: Oracle, x: Array, *, H0: float = 1.0, B: Any = None) -> Iterates:
     """Double H until f is below the model at the model's minimiser. Step there, and halve H."""
     require_unconstrained(f, "adaptive_cubic_newton")

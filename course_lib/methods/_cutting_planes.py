@@ -7,22 +7,15 @@ import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number, length
 from ..sets import Box, ConvexSet, Polyhedron
+from ._colours import drawn_in
 from ._localizers import Localizer, Polytope
-
-__all__ = [
-    "bisection",
-    "center_of_gravity",
-    "cutting_plane",
-    "ellipsoid",
-    "ellipsoid_cut",
-    "ellipsoid_shrinkage",
-]
 
 _EPS = float(np.finfo(float).eps)
 _MOST_FOR_ELLIPSOID = 5000
 _MOST_FOR_CENTROID = 5
 
 
+@drawn_in("olive")
 def bisection(f: Oracle, x: Array) -> Iterates:
     """Keep the side of the interval on which f goes down, and ask next at its middle."""
     lower, upper = interval_of(f.domain, x)
@@ -36,6 +29,7 @@ def bisection(f: Oracle, x: Array) -> Iterates:
             return
 
 
+@drawn_in("pink")
 def ellipsoid(f: Oracle, x: Array, *, radius: float) -> Iterates:
     """The ellipsoid method, from the ball of this radius around x. It yields the latest feasible centre."""
     center, B = x, _first_ball(f, x, radius)
@@ -67,6 +61,7 @@ def ellipsoid_shrinkage(n: int) -> float:
     return math.exp(-(math.log1p(1 / n) + (n - 1) / 2 * math.log1p(-1 / n**2)) / n)
 
 
+@drawn_in("pink")
 def cutting_plane(f: Oracle, x: Array, *, localizer: Localizer) -> Iterates:
     """Ask, cut, move to the centre of what is left. It yields the latest feasible centre."""
     center = x
@@ -77,6 +72,7 @@ def cutting_plane(f: Oracle, x: Array, *, localizer: Localizer) -> Iterates:
         yield x
 
 
+@drawn_in("indigo")
 def center_of_gravity(f: Oracle, x: Array, *, radius: float | None = None) -> Iterates:
     """Keep every cut, and ask at the exact centroid of what is left. For up to five variables.
 

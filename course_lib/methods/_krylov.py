@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, CourseError, Iterates, Method, Oracle, Problem, as_array, as_number, run
+from ._colours import drawn_in
 
-__all__ = ["chebyshev", "conjugate_gradient", "hessian_product", "residual_polynomials"]
 
-
+@drawn_in("pink")
 def conjugate_gradient(f: Oracle, x: Array, *, tol: float = 1e-14) -> Iterates:
     """Minimise a convex quadratic. It ends once the gradient has shrunk by the factor `tol`."""
     r = f.grad(x)
@@ -26,6 +26,7 @@ def conjugate_gradient(f: Oracle, x: Array, *, tol: float = 1e-14) -> Iterates:
         yield x
 
 
+@drawn_in("sky")
 def chebyshev(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
     """A heavy ball whose changing coefficients make every iterate minimax over the spectrum [mu, L]."""
     step, spread = 2 / (L + as_number(mu, "mu", above=0)), (L - mu) / (L + mu)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from .._core import Array, CourseError, Iterates, Oracle, as_array, as_number
+from ._colours import drawn_in
 
-__all__ = ["level_bisection"]
 
-
+@drawn_in("blue")
 def level_bisection(f: Oracle, x: Array, *, lower: float, find: Callable[[float], Any]) -> Iterates:
     """Bisect on the optimal value, which is at least `lower`. It needs no convexity.
 

@@ -9,8 +9,6 @@ import numpy as np
 from .._core import Array, CourseError, length
 from ..sets import Box, Polyhedron
 
-__all__ = ["Localizer", "Polytope"]
-
 
 class Localizer(Protocol):
     """A set that is known to hold the minimiser. `size` is the radius of the ball with the same volume."""

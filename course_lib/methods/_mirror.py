@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, Step, as_number
+from .._core import Array, CourseError, Iterates, Oracle, Step, as_number, formerly
 from ..mirrors import Mirror
+from ._colours import drawn_in
 from ._requirements import require_no_regularizer
 
-__all__ = ["certified_mirror_descent", "mirror_descent", "mirror_step_size"]
 
-
+@drawn_in("green")
 def mirror_descent(f: Oracle, x: Array, *, step: Step, mirror: Mirror) -> Iterates:
     """Take gradient steps on the image of x under `mirror`, such as cl.mirrors.Entropy()."""
     _domain_of(f, x, mirror)
@@ -24,6 +24,7 @@ def mirror_descent(f: Oracle, x: Array, *, step: Step, mirror: Mirror) -> Iterat
         yield x
 
 
+@drawn_in("green")
 def certified_mirror_descent(
     f: Oracle, x: Array, *, step: Step, mirror: Mirror, tol: float = 0.0
 ) -> Iterates:
@@ -48,10 +49,11 @@ def certified_mirror_descent(
             return
 
 
-def mirror_step_size(D: float, M: float, K: int) -> float:
-    """D/(M√K): the constant step that is best for K iterations. D is `mirror.radius(x0, domain)`."""
+@formerly(K="horizon")
+def mirror_step_size(D: float, M: float, horizon: int) -> float:
+    """D/(M√K): the constant step that is best for a `horizon` of K. D is `mirror.radius(x0, domain)`."""
     D, M = as_number(D, "D", above=0), as_number(M, "M", above=0)
-    return D / (M * math.sqrt(as_number(K, "K", at_least=1)))
+    return D / (M * math.sqrt(as_number(horizon, "horizon", at_least=1)))
 
 
 def _queries(f: Oracle, x: Array, step: Step, mirror: Mirror) -> Iterator[tuple[float, Array, Array]]:

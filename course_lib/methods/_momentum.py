@@ -5,31 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, as_number
-
-__all__ = [
-    "averaged_gradient_form",
-    "frictionless_averages",
-    "from_averaged_gradient",
-    "heavy_ball",
-    "heavy_ball_matrix",
-    "heavy_ball_radius",
-    "heavy_ball_rate",
-    "polyak_tuning",
-    "restarted_frictionless",
-    "summed_gradient_form",
-    "to_averaged_gradient",
-]
+from .._core import Array, CourseError, Iterates, Oracle, as_number, formerly
+from ._colours import drawn_in
 
 
+@drawn_in("orange")
 def heavy_ball(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates:
-    """A gradient step, plus a share of the last move. It starts at rest."""
+    """A gradient step, plus a share of the last move. It starts at rest.
+
+    Args:
+        step: the multiple h of the gradient to take away.
+        momentum: the share β of the last move to repeat, from 0 up to 1. `polyak_tuning` gives both.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `heavy_ball_quadratic`, `heavy_ball_any_tuning`, `heavy_ball_simple_tuning`.
+    Chapter: 6.
+    """
     previous = x
     while True:
         x, previous = x - step * f.grad(x) + momentum * (x - previous), x
         yield x
 
 
+@drawn_in("orange")
 def summed_gradient_form(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates:
     """The heavy ball through a discounted sum of gradients (Doikov, (3.44))."""
     s = 0 * x
@@ -39,27 +37,33 @@ def summed_gradient_form(f: Oracle, x: Array, *, step: float, momentum: float) -
         yield x
 
 
+@drawn_in("orange")
+@formerly(alpha="learning_rate", gamma="momentum")
 def averaged_gradient_form(
-    f: Oracle, x: Array, *, alpha: float, gamma: float, warm: bool = False
+    f: Oracle, x: Array, *, learning_rate: float, momentum: float, warm: bool = False
 ) -> Iterates:
     """The heavy ball through a moving average of gradients (Waldspurger, Algorithm 3, if `warm`)."""
     m = f.grad(x) if warm else 0 * x
     while True:
-        m = gamma * m + (1 - gamma) * f.grad(x)
-        x = x - alpha * m
+        m = momentum * m + (1 - momentum) * f.grad(x)
+        x = x - learning_rate * m
         yield x
 
 
 def to_averaged_gradient(step: float, momentum: float) -> dict[str, Any]:
-    """The `alpha` and `gamma` with which `averaged_gradient_form` is this heavy ball."""
+    """The arguments with which `averaged_gradient_form` is this heavy ball.
+
+    They come under Waldspurger's letters, which it accepts: "alpha" is its learning rate, and "gamma" its momentum.
+    """
     if momentum == 1:
         raise CourseError("With momentum 1 a moving average takes in no gradient: use summed_gradient_form.")
     return {"alpha": step / (1 - momentum), "gamma": momentum}
 
 
-def from_averaged_gradient(alpha: float, gamma: float) -> dict[str, Any]:
+@formerly(alpha="learning_rate", gamma="momentum")
+def from_averaged_gradient(learning_rate: float, momentum: float) -> dict[str, Any]:
     """The `step` and `momentum` with which `heavy_ball` is this `averaged_gradient_form`."""
-    return {"step": alpha * (1 - gamma), "momentum": gamma}
+    return {"step": learning_rate * (1 - momentum), "momentum": momentum}
 
 
 def polyak_tuning(L: float, mu: float) -> dict[str, Any]:
@@ -81,11 +85,12 @@ def heavy_ball_radius(step: Any, momentum: Any, curvature: Any) -> Any:
     return np.where(discriminant > 0, half_trace + np.sqrt(np.abs(discriminant)), np.sqrt(momentum))[()]
 
 
-def heavy_ball_rate(step: Any, momentum: Any, mu: float, L: float) -> Any:
+def heavy_ball_rate(step: Any, momentum: Any, L: float, mu: float) -> Any:
     """The worst spectral radius over curvatures in [mu, L], which is always found at an end."""
     return np.maximum(heavy_ball_radius(step, momentum, mu), heavy_ball_radius(step, momentum, L))
 
 
+@drawn_in("sky")
 def frictionless_averages(f: Oracle, x: Array, *, L: float) -> Iterates:
     """Run the heavy ball with momentum 1 and step 1/L. The k-th point yielded is the mean of x_0 … x_{k-1}."""
     total, k = x, 1
@@ -95,6 +100,7 @@ def frictionless_averages(f: Oracle, x: Array, *, L: float) -> Iterates:
         yield total / k
 
 
+@drawn_in("olive")
 def restarted_frictionless(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
     """Every ceil(sqrt(12 L / mu)) steps, restart from the average with the least gradient."""
     period = math.ceil(math.sqrt(12 * L / as_number(mu, "mu", above=0)))

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
 from ..barriers import LocalNorm
+from ._colours import drawn_in
 from ._requirements import require_unconstrained
 
-__all__ = ["damped_newton", "newton"]
 
-
+@drawn_in("pink")
 def newton(f: Oracle, x: Array) -> Iterates:
     """Go to the stationary point of the quadratic model, be it a minimum or not."""
     require_unconstrained(f, "newton")
@@ -20,6 +20,7 @@ def newton(f: Oracle, x: Array) -> Iterates:
         yield x
 
 
+@drawn_in("orange")
 def damped_newton(f: Oracle, x: Array, *, M_sc: float = 2.0) -> Iterates:
     """Newton's step, shortened to stay in Dikin's ellipsoid. `M_sc` is the constant of self-concordance."""
     require_unconstrained(f, "damped_newton")

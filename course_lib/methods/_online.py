@@ -9,8 +9,7 @@ import numpy as np
 
 from .._core import Array, CourseError, Iterates, Method, Oracle, Problem, as_array, as_count, run
 from ..sets import Simplex
-
-__all__ = ["OnlinePlay", "follow_the_leader", "play_online"]
+from ._colours import drawn_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +67,7 @@ def play_online(
     return OnlinePlay(np.array(played), np.array(revealed))
 
 
+@drawn_in("orange")
 def follow_the_leader(f: Oracle, x: Array) -> Iterates:
     """Play whatever would have been best so far. It is natural, and an adversary makes it lose every round."""
     if not hasattr(f.domain, "linear_min"):

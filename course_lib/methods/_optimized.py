@@ -3,10 +3,10 @@
 import math
 
 from .._core import Array, Iterates, Oracle, as_count
+from ._colours import drawn_in
 
-__all__ = ["optimized_gradient", "optimized_weights"]
 
-
+@drawn_in("pink")
 def optimized_gradient(f: Oracle, x: Array, *, L: float, horizon: int) -> Iterates:
     """Kim and Fessler's method: Nesterov's, with a second momentum term. It ends after `horizon` steps."""
     theta, landed = optimized_weights(horizon), x

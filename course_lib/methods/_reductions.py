@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, Iterates, Method, Oracle, as_count, as_number, start_method
+from ._colours import drawn_in
 
-__all__ = ["regularized", "restarted"]
 
-
+@drawn_in("olive")
 def restarted(f: Oracle, x: Array, *, inner: Method, period: int, **parameters: Any) -> Iterates:
     """Run `inner` for `period` steps, start it afresh from its last point, and repeat.
 
@@ -24,6 +24,7 @@ def restarted(f: Oracle, x: Array, *, inner: Method, period: int, **parameters: 
             yield x
 
 
+@drawn_in("indigo")
 def regularized(f: Oracle, x: Array, *, inner: Method, weight: float, **parameters: Any) -> Iterates:
     """Run `inner` on f + weight·|· - x0|²/2, which has constants L + weight and mu + weight.
 

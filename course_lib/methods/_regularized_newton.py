@@ -6,12 +6,12 @@ import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, as_array, as_number, as_square
 from ..norms import Induced, induced_by
+from ._colours import drawn_in
 from ._cubic import doubled, halved
 from ._requirements import require_unconstrained
 
-__all__ = ["adaptive_regularized_newton", "regularized_newton"]
 
-
+@drawn_in("sky")
 def regularized_newton(f: Oracle, x: Array, *, H: float, power: float = 1, B: Any = None) -> Iterates:
     """Newton's step with H|∇f|^power · B added to the Hessian. It ends where the gradient is zero."""
     require_unconstrained(f, "regularized_newton")
@@ -21,6 +21,7 @@ def regularized_newton(f: Oracle, x: Array, *, H: float, power: float = 1, B: An
         yield x
 
 
+@drawn_in("sky")
 def adaptive_regularized_newton(
     f: Oracle, x: Array, *, H0: float = 1.0, power: float = 1, B: Any = None
 ) -> Iterates:

@@ -8,12 +8,12 @@ import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, Seed, as_count, as_generator
 from ..sets import Box
-
-__all__ = ["grid_search", "random_search"]
+from ._colours import drawn_in
 
 _MOST_DIGITS = 8
 
 
+@drawn_in("blue")
 def grid_search(f: Oracle, x: Array, *, density: int) -> Iterates:
     """Cut each side of the domain into `density` parts, and try the centre of every cell."""
     lower, upper = bounding_box(f.domain, x)
@@ -25,6 +25,7 @@ def grid_search(f: Oracle, x: Array, *, density: int) -> Iterates:
         yield x
 
 
+@drawn_in("orange")
 def random_search(f: Oracle, x: Array, *, seed: Seed = 0) -> Iterates:
     """Try independent, uniform points of the domain's box, projected if the domain is not a box."""
     lower, upper = bounding_box(f.domain, x)

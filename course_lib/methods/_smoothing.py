@@ -3,24 +3,28 @@
 import math
 from typing import Any
 
-from .._core import Array, Iterates, Oracle, as_number
+from .._core import Array, Iterates, Oracle, as_number, formerly
 from ._accelerated import fast_gradient
+from ._colours import drawn_in
 from ._requirements import require_unconstrained
 
-__all__ = ["smoothed_fast_gradient", "smoothing_for"]
 
-
+@drawn_in("green")
 def smoothed_fast_gradient(f: Oracle, x: Array, *, smoothing: float, M: float) -> Iterates:
     """The fast gradient method on the smoothed function, whose L is M²/smoothing."""
     smooth: Any = _Smoothed(f, as_number(smoothing, "smoothing", above=0))
     yield from fast_gradient(smooth, x, L=as_number(M, "M", above=0) ** 2 / smoothing)
 
 
-def smoothing_for(M: float, R: float, pieces: int, K: int) -> float:
-    """(MR/K)·√(2/log m), for a maximum of m pieces: the smoothing whose bound is least after K iterations."""
+@formerly(K="horizon")
+def smoothing_for(M: float, R: float, pieces: int, horizon: int) -> float:
+    """(MR/K)·√(2/log m), for a maximum of m pieces: the smoothing whose bound is least at a `horizon` of K."""
     M, R = as_number(M, "M", above=0), as_number(R, "R", above=0)
     return (
-        M * R / as_number(K, "K", at_least=1) * math.sqrt(2 / math.log(as_number(pieces, "pieces", above=1)))
+        M
+        * R
+        / as_number(horizon, "horizon", at_least=1)
+        * math.sqrt(2 / math.log(as_number(pieces, "pieces", above=1)))
     )
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from .._core import Array, Iterates, Oracle, Step
 from ..norms import Norm, as_norm
+from ._colours import drawn_in
 
-__all__ = ["sign_descent", "steepest_descent"]
 
-
+@drawn_in("olive")
 def steepest_descent(f: Oracle, x: Array, *, L: float, norm: Norm | float = 2) -> Iterates:
     """Minimise the upper parabola of a function that is L-smooth in this norm. A number p means the p-norm."""
     norm = as_norm(norm)
@@ -19,6 +19,7 @@ def steepest_descent(f: Oracle, x: Array, *, L: float, norm: Norm | float = 2) -
         yield x
 
 
+@drawn_in("olive")
 def sign_descent(f: Oracle, x: Array, *, step: Step) -> Iterates:
     """Move every coordinate downhill by the same amount. `step` is a number, or a function of k = 0, 1, ..."""
     for k in count():

@@ -8,16 +8,7 @@ import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, as_count, as_number
 from ..norms import Norm, as_norm
-
-__all__ = [
-    "adaptive_gradient",
-    "backtracking",
-    "decaying_steps",
-    "exact_line_search",
-    "holder_descent",
-    "silver_descent",
-    "silver_step",
-]
+from ._colours import drawn_in
 
 SILVER_RATIO = 1 + math.sqrt(2)
 
@@ -39,6 +30,7 @@ def silver_step(k: int) -> float:
     return 1 + SILVER_RATIO ** (v - 1)
 
 
+@drawn_in("indigo")
 def silver_descent(f: Oracle, x: Array, *, L: float) -> Iterates:
     """Gradient descent with Altschuler and Parrilo's steps. Its guarantee is for k = 1, 3, 7, 15, ..."""
     for k in count(1):
@@ -46,6 +38,7 @@ def silver_descent(f: Oracle, x: Array, *, L: float) -> Iterates:
         yield x
 
 
+@drawn_in("pink")
 def exact_line_search(f: Oracle, x: Array) -> Iterates:
     """Walk against the gradient to the bottom of the ray: on a non-convex ray, to a dip below f(x)."""
     guess, value, g = 1.0, f.value(x), f.grad(x)
@@ -56,6 +49,7 @@ def exact_line_search(f: Oracle, x: Array) -> Iterates:
         yield x
 
 
+@drawn_in("green")
 def backtracking(f: Oracle, x: Array, *, step: float = 1.0, c: float = 0.5, shrink: float = 0.5) -> Iterates:
     """Try `step`, and shrink it until f falls by the share c of what its tangent promises (Armijo's rule)."""
     step, c, shrink = as_number(step, "step", above=0), _fraction(c, "c"), _fraction(shrink, "shrink")
@@ -69,6 +63,7 @@ def backtracking(f: Oracle, x: Array, *, step: float = 1.0, c: float = 0.5, shri
         yield x
 
 
+@drawn_in("sky")
 def adaptive_gradient(f: Oracle, x: Array, *, L0: float = 1.0, norm: Norm | float = 2) -> Iterates:
     """Double a guess of L until the step gains what that guess promises. Start the next step from half of it."""
     guess, norm, value = as_number(L0, "L0", above=0), as_norm(norm), f.value(x)
@@ -84,6 +79,7 @@ def adaptive_gradient(f: Oracle, x: Array, *, L0: float = 1.0, norm: Norm | floa
             guess /= 2
 
 
+@drawn_in("olive")
 def holder_descent(f: Oracle, x: Array, *, H: float, nu: float) -> Iterates:
     """The best step for a gradient that obeys |∇f(y) - ∇f(x)| ≤ H|y - x|^nu. With nu = 1 it is 1/H."""
     H = as_number(H, "H", above=0)

@@ -15,20 +15,11 @@ from .._core import (
     as_count,
     as_generator,
     as_number,
+    formerly,
     length,
 )
+from ._colours import drawn_in
 from ._requirements import require_no_regularizer, require_unconstrained
-
-__all__ = [
-    "adagrad_norm",
-    "averaged_sgd",
-    "coordinate_descent",
-    "sample_gradient",
-    "sgd",
-    "sgd_convex_step",
-    "sgd_stationary_tuning",
-    "svrg",
-]
 
 _USE_SGD = "use sgd, which handles it"
 
@@ -53,6 +44,7 @@ def sample_gradient(f: Oracle, x: Array, rng: np.random.Generator, batch: int = 
     return g
 
 
+@drawn_in("orange")
 def sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> Iterates:
     """Gradient descent on sampled gradients. `step` is a number, or a function of k = 0, 1, 2, ..."""
     rng = as_generator(seed)
@@ -62,6 +54,7 @@ def sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> I
         yield x
 
 
+@drawn_in("sky")
 def averaged_sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> Iterates:
     """The k-th point yielded is the mean of x_0 … x_{k-1}, the points at which `sgd` has sampled."""
     total = x
@@ -70,6 +63,7 @@ def averaged_sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed 
         total = total + point
 
 
+@drawn_in("orange")
 def svrg(f: Oracle, x: Array, *, step: float, period: int, batch: int = 1, seed: Seed = 0) -> Iterates:
     """SGD whose noise is cancelled by that of the same sample at an anchor (Johnson and Zhang, 2013).
 
@@ -86,6 +80,7 @@ def svrg(f: Oracle, x: Array, *, step: float, period: int, batch: int = 1, seed:
             yield x
 
 
+@drawn_in("indigo")
 def coordinate_descent(f: Oracle, x: Array, *, L: float, seed: Seed = 0) -> Iterates:
     """Step along one random coordinate. It asks `f.partial(x, i)` if the problem has that."""
     require_unconstrained(f, "coordinate_descent", _USE_SGD)
@@ -97,6 +92,7 @@ def coordinate_descent(f: Oracle, x: Array, *, L: float, seed: Seed = 0) -> Iter
         yield x
 
 
+@drawn_in("sky")
 def adagrad_norm(f: Oracle, x: Array, *, diameter: float, batch: int = 1, seed: Seed = 0) -> Iterates:
     """Projected SGD whose step is the diameter over the root of the sum of all squared gradient norms."""
     require_no_regularizer(f, "adagrad_norm", _USE_SGD)
@@ -117,7 +113,10 @@ def sgd_stationary_tuning(L: float, sigma: float, gap0: float, eps: float) -> tu
     return step, max(1, math.ceil(4 * gap0 / (step * eps**2)))
 
 
-def sgd_convex_step(L: float, sigma: float, R: float, K: int) -> float:
-    """min(1/L, R/(σ√K)): the constant step that is best for the average of K iterates."""
+@formerly(K="horizon")
+def sgd_convex_step(L: float, sigma: float, R: float, horizon: int) -> float:
+    """min(1/L, R/(σ√K)): the constant step that is best for the average of K iterates. K is the `horizon`."""
     L, R = as_number(L, "L", above=0), as_number(R, "R", above=0)
-    return 1 / max(L, as_number(sigma, "sigma", at_least=0) * math.sqrt(as_number(K, "K", at_least=1)) / R)
+    return 1 / max(
+        L, as_number(sigma, "sigma", at_least=0) * math.sqrt(as_number(horizon, "horizon", at_least=1)) / R
+    )

@@ -7,17 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, CourseError, Iterates, Oracle, Step, Trace, as_array, as_number, length
-
-__all__ = [
-    "averaged_iterates",
-    "best_iterate",
-    "polyak_subgradient",
-    "strongly_convex_subgradient",
-    "subgradient",
-    "switching_subgradient",
-]
+from ._colours import drawn_in
 
 
+@drawn_in("blue")
 def subgradient(f: Oracle, x: Array, *, step: Step, normalize: bool = False) -> Iterates:
     """Step against a subgradient, then project. `step` is a number, or a function of k = 0, 1, 2, ..."""
     for k in count():
@@ -29,6 +22,7 @@ def subgradient(f: Oracle, x: Array, *, step: Step, normalize: bool = False) -> 
         yield x
 
 
+@drawn_in("indigo")
 def strongly_convex_subgradient(f: Oracle, x: Array, *, mu: float) -> Iterates:
     """Take steps 2 / (mu (k + 2)). The k-th point yielded is the mean of x_0 … x_{k-1} with weights 1 … k."""
     mu = as_number(mu, "mu", above=0)
@@ -40,6 +34,7 @@ def strongly_convex_subgradient(f: Oracle, x: Array, *, mu: float) -> Iterates:
         yield average
 
 
+@drawn_in("orange")
 def polyak_subgradient(f: Oracle, x: Array, *, f_star: float) -> Iterates:
     """Step to where the tangent plane reaches the optimal value `f_star`, then project."""
     f_star = as_number(f_star, "f_star")
@@ -51,6 +46,7 @@ def polyak_subgradient(f: Oracle, x: Array, *, f_star: float) -> Iterates:
         yield x
 
 
+@drawn_in("olive")
 def switching_subgradient(f: Oracle, x: Array, *, tol: float) -> Iterates:
     """Minimise f subject to `f.constraint(x) <= 0`, working on whichever of the two needs it."""
     tol = as_number(tol, "tol", above=0)

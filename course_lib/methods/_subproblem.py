@@ -11,8 +11,6 @@ import numpy as np
 from .._core import Array, CourseError, as_array, as_number, as_square, length
 from ..norms import induced_by
 
-__all__ = ["ModelMinimum", "QuadraticModel"]
-
 _LEAST_EXPONENT, _GREATEST_EXPONENT = sys.float_info.min_exp - 1, sys.float_info.max_exp - 1
 _OUT_OF_RANGE = (
     "The model's minimum is beyond the range of floating point: rescale the function or the variables."

@@ -4,12 +4,12 @@ from typing import Any
 
 from .._core import Array, CourseError, Iterates, Oracle, as_number
 from ..norms import induced_by
+from ._colours import drawn_in
 from ._requirements import require_unconstrained
 from ._subproblem import QuadraticModel
 
-__all__ = ["trust_region_newton"]
 
-
+@drawn_in("olive")
 def trust_region_newton(f: Oracle, x: Array, *, radius: float = 1.0, B: Any = None) -> Iterates:
     """Minimise the Taylor quadratic over |s| ≤ radius, and step there if f gains a quarter of what it promised.
 

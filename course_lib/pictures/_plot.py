@@ -1,7 +1,8 @@
 """The one-call plot of traces and bounds."""
 
 import io
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._core import CourseError, Trace
+from .._core.seeds import Runs
+from ..flows import Flow
 from ..theorems import BEST_GAP, GAP, Theorem
 from ._canvas import DPI
 from ._panels import bound_line, level_sets, path, star
@@ -52,6 +55,34 @@ def plot(trace: Trace, *others: Trace | Theorem, ax: Axes | None = None) -> Figu
         if planar:
             _paths(axes[0], traces)
     figure.alt = f"Progress of {', '.join(each.name for each in traces)} on {trace.problem.name}."
+    return figure
+
+
+def plot_flows(flow: Flow, *others: Trace | Theorem, ax: Axes | None = None) -> Figure | Axes:
+    """Flows against time, with the bounds of any theorems about the first one's gap."""
+    flows = [flow, *(item for item in others if isinstance(item, Flow))]
+    theorems = [item for item in others if isinstance(item, Theorem) and item.quantity.text == GAP.text]
+    if len(flows) + len(theorems) <= len(others):
+        raise CourseError("A flow is plotted against time: pass other flows, or theorems about its gap.")
+    drawn = plot(*(replace(each, k=each.t) for each in flows), ax=ax)
+    panel = drawn if isinstance(drawn, Axes) else drawn.axes[-1]
+    for theorem in theorems:
+        panel.plot(flow.t[1:], theorem.curve(flow)[1:], "--", color="0.4", lw=1.3, label=theorem.name)
+    panel.set(xlabel="time $t$", ylabel=panel.get_ylabel().replace("x_k", "x_t"))
+    panel.legend(fontsize=9, frameon=False)
+    return drawn
+
+
+def plot_bands(*items: Runs | Trace | Theorem) -> Figure:
+    """As `plot`, with each set of runs as its mean and the band of its middle 80%."""
+    means: list[Any] = [item._mean_trace() if isinstance(item, Runs) else item for item in items]
+    figure = cast(Figure, plot(*means))
+    gaps = all(mean.problem.f_star is not None for mean in means if isinstance(mean, Trace))
+    panel = figure.axes[-1]
+    for item, line in zip((item for item in items if not isinstance(item, Theorem)), panel.lines):
+        if isinstance(item, Runs):
+            band = item.band(None if gaps else lambda trace: trace.values)
+            panel.fill_between(item.k, *band, color=line.get_color(), alpha=0.2, lw=0)
     return figure
 
 

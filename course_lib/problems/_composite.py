@@ -8,8 +8,6 @@ import numpy as np
 from .._core import Array, CourseError, Oracle, Problem
 from ..prox import Max
 
-__all__ = ["fully_composite", "maximum_of"]
-
 
 def fully_composite(parts: Iterable[Problem], outer: Any, *, x0: Any = None, x_star: Any = None) -> Problem:
     """F(x, f_1(x), …, f_m(x)), where each part is a smooth `Problem`. It starts where the first part does.

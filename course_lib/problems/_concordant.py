@@ -7,8 +7,6 @@ import numpy as np
 
 from .._core import Array, CourseError, Oracle, Problem, as_array, as_number
 
-__all__ = ["change_of_variables", "hyperbola"]
-
 # The greatest size of the third derivative of √(1 + x²), which is reached at x = ±1/2.
 _HYPERBOLA_L2 = 1.5 / 1.25**2.5
 
@@ -57,7 +55,7 @@ def change_of_variables(problem: Problem, A: Any, b: Any = 0.0) -> Problem:
         lambda y: problem.value(A @ y + b),
         None if problem.grad is None else lambda y: A.T @ Oracle(problem).grad(A @ y + b),
         hess=None if problem.hess is None else lambda y: A.T @ Oracle(problem).hess(A @ y + b) @ A,
-        x0=back(problem.x0),
+        x0=np.linalg.solve(A, problem.x0 - b),
         L=scaled(problem.L, most**2),
         mu=scaled(problem.mu, least**2),
         M=scaled(problem.M, most),

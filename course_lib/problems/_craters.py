@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from .._core import Array, Problem, Seed, as_count, as_generator, as_number
+from .._core import Array, Problem, Seed, as_count, as_generator, as_number, require_room
 from ..sets import Box
-
-__all__ = ["craters"]
 
 
 def craters(n: int = 2, *, M: float = 1.0, R: float = 1.0, count: int = 12, seed: Seed) -> Problem:
@@ -14,6 +12,7 @@ def craters(n: int = 2, *, M: float = 1.0, R: float = 1.0, count: int = 12, seed
     The cone with the lowest tip has the full slope M, so the basin that matters is a narrow one.
     """
     rng, n, count = as_generator(seed), as_count(n, "n", at_least=1), as_count(count, "count", at_least=1)
+    require_room(2 * count * n, f"{count:,} craters with n = {n:,}")
     M, R = as_number(M, "M", above=0), as_number(R, "R", above=0)
     tips = rng.uniform(-R, R, (count, n))
     heights, slopes = M * R * rng.uniform(0.05, 0.25, count), M * rng.uniform(0.4, 1, count)

@@ -11,8 +11,6 @@ import numpy as np
 
 from .._core import Array, CourseError
 
-__all__ = ["as_data", "standardize"]
-
 
 def as_data(A: Any, b: Any, *, labels: bool = False, positive: Any = None) -> tuple[Any, Array]:
     """Fresh copies of a table with one row for each example, and of its targets, as finite floats.
@@ -79,7 +77,12 @@ def _from_sparse(A: Any, names: Any = None) -> Any:
     bad = np.flatnonzero(~np.isfinite(matrix.data))
     if bad.size:
         row, j = np.searchsorted(matrix.indptr, bad[0], side="right") - 1, int(matrix.indices[bad[0]])
-        raise _bad_entry(f"Column {j if names is None else names[j]!r} of A", row, matrix.data[bad[0]])
+        raise _bad_entry(
+            f"Column {j if names is None else names[j]!r} of A",
+            row,
+            matrix.data[bad[0]],
+            matrix[:, [j]].toarray().ravel(),
+        )
     return matrix
 
 
@@ -163,11 +166,11 @@ def _numbers(column: Array, name: str) -> Array:
         if odd:
             # In a column of numerals with one "n/a", that is the entry to show.
             row = next((i for i in odd if not _is_numeral(column[i])), odd[0])
-            raise _bad_entry(name, row, column[row])
+            raise _bad_entry(name, row, column[row], column)
     values = np.array(column, dtype=float)
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
-        raise _bad_entry(name, bad[0], values[bad[0]])
+        raise _bad_entry(name, bad[0], values[bad[0]], values)
     return values
 
 
@@ -184,7 +187,17 @@ def _is_missing(entry: Any) -> bool:
     return entry is None or type(entry).__name__ == "NAType" or bool(np.any(entry != entry))
 
 
-def _bad_entry(name: str, row: Any, entry: Any) -> CourseError:
+def _bad_entry(name: str, row: Any, entry: Any, column: Array) -> CourseError:
+    # Dropping the rows of a column that is mostly empty would leave little or nothing to fit.
+    empty = sum(_is_missing(each) or (isinstance(each, str) and not each.strip()) for each in column)
+    if empty == len(column) > 1:
+        return CourseError(
+            f"{name} is empty in every row, as a separator at the end of each line makes it: leave that column out."
+        )
+    if 2 * empty > len(column) > 1:
+        return CourseError(
+            f"{name} is empty in {empty} of {len(column)} rows: leave that column out, or fill it in."
+        )
     if _is_missing(entry):
         return CourseError(f"{name} has a missing value (NaN) in row {row}: drop that row or fill it in.")
     if isinstance(entry, numbers.Real):
@@ -202,7 +215,7 @@ def _signs(column: Array, name: str, positive: Any) -> Array:
     entries = column.tolist()
     for row, entry in enumerate(entries):
         if _is_missing(entry) or (isinstance(entry, float) and np.isinf(entry)):
-            raise _bad_entry(name, row, entry)
+            raise _bad_entry(name, row, entry, column)
     try:
         classes = sorted(set(entries))
     except TypeError:

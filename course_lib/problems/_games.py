@@ -8,8 +8,6 @@ from .._core import Array, CourseError, Problem, as_array
 from ..sets import Simplex, Spectraplex
 from ._data import as_data, as_matrix, is_sparse
 
-__all__ = ["matrix_game", "minimax_fit", "solve_game", "spectral_game"]
-
 
 def matrix_game(A: Any, *, solve: bool = False) -> Problem:
     """f(x) = maxᵢ (Ax)ᵢ on the simplex: you mix the columns, your opponent picks a row, and you pay A[i, j].

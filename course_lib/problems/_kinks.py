@@ -6,21 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, Seed, as_array, as_count, as_generator, as_number
+from .._core import (
+    Array,
+    CourseError,
+    Problem,
+    Seed,
+    as_array,
+    as_count,
+    as_generator,
+    as_number,
+    require_room,
+)
 from ..norms import PNorm
 from ._data import as_data
 from ._linear_models import _gram_range, _start, _with_intercept
-
-__all__ = [
-    "largest_eigenvalue",
-    "least_absolute_deviations",
-    "max_affine",
-    "norm_distance",
-    "pointwise_maximum",
-    "random_max_affine",
-    "subject_to",
-    "weighted_sum",
-]
 
 
 def norm_distance(center: Any, p: float = 2, *, weight: float = 1.0, x0: Any = None) -> Problem:
@@ -62,7 +61,9 @@ def random_max_affine(
 ) -> Problem:
     """A maximum of affine pieces (3n by default) that all vanish at the minimiser, R away from the start."""
     n, rng = as_count(n, "n", at_least=1), as_generator(seed)
-    A = rng.standard_normal((3 * n if pieces is None else as_count(pieces, "pieces", at_least=2), n))
+    pieces = 3 * n if pieces is None else as_count(pieces, "pieces", at_least=2)
+    require_room(2 * pieces * n, f"A maximum of {pieces:,} pieces with n = {n:,}")
+    A = rng.standard_normal((pieces, n))
     A -= A.mean(axis=0)  # so that 0 is a subgradient where the pieces meet
     A *= as_number(M, "M", above=0) / np.linalg.norm(A, axis=1).max()
     x_star, away = rng.standard_normal((2, n))

@@ -9,8 +9,6 @@ from ..prox import L1
 from ._data import as_data, as_matrix, is_sparse
 from ._losses import loss_named
 
-__all__ = ["curvature_bound", "least_squares", "linear_model", "logistic_regression"]
-
 # Up to this side, the Gram matrix is cheaper to form and diagonalise than to iterate on.
 _SMALL_SIDE = 300
 _MOST_DENSE_COLUMNS = 5000

@@ -8,8 +8,6 @@ import numpy as np
 
 from .._core import Array, CourseError, Problem, as_array, as_count
 
-__all__ = ["poisson", "quadratic_form"]
-
 # The largest matrices that are diagonalised to find their constants.
 _MOST_DENSE, _MOST_SPARSE = 2000, 300
 _MOST_POISSON_SIDE = 4000

@@ -4,9 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, Seed, as_array, as_count, as_generator, as_number
-
-__all__ = ["log_sum_exp", "random_log_sum_exp"]
+from .._core import (
+    Array,
+    CourseError,
+    Problem,
+    Seed,
+    as_array,
+    as_count,
+    as_generator,
+    as_number,
+    require_room,
+)
 
 
 def log_sum_exp(A: Any, b: Any = None, *, smoothing: float = 1.0, l2: float = 0.0, x0: Any = None) -> Problem:
@@ -61,6 +69,7 @@ def random_log_sum_exp(
     """A `log_sum_exp` of m terms (4n by default) in n variables, with a random start and a known minimiser."""
     rng, n = as_generator(seed), as_count(n, "n", at_least=1)
     m = 4 * n if m is None else as_count(m, "m", at_least=n + 1)
+    require_room(2 * m * n, f"A sum of {m:,} terms with n = {n:,}")
     A, b, center = rng.uniform(-1, 1, (m, n)), rng.uniform(-1, 1, m), rng.standard_normal(n)
     # Subtracting one vector from every row leaves the weights alone, and subtracts it from the gradient.
     A -= log_sum_exp(A, b + A @ center, smoothing=smoothing, l2=l2).grad(center)  # type: ignore[misc]

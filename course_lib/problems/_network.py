@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, Seed, as_count, as_generator, as_number
+from .._core import Array, CourseError, Problem, Seed, as_count, as_generator, as_number, require_room
 from ._data import as_data, as_matrix
 from ._losses import loss_named
-
-__all__ = ["neural_network"]
 
 # Each activation, and its slope as a function of its own output. ReLU's slope at its kink is taken as 0.
 _ACTIVATIONS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Any]]] = {
@@ -43,6 +41,10 @@ def neural_network(
     chosen, l2, rng = loss_named(loss), as_number(l2, "l2", at_least=0), as_generator(seed)
     A, b = as_data(A, b, labels=chosen.classifies)
     widths = [as_count(width, "hidden", at_least=1) for width in np.atleast_1d(hidden).tolist()]
+    require_room(
+        max(widths, default=0) * (sum(A.shape) + sum(widths[1:])),
+        f"A network with a layer of {max(widths, default=0):,} units",
+    )
     shapes = list(pairwise([A.shape[1], *widths, 1]))
     ends = np.cumsum([0, *((inputs + 1) * outputs for inputs, outputs in shapes)]).tolist()
 

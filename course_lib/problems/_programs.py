@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import barriers, sets
-from .._core import Array, CourseError, Problem, Seed, as_array, as_count, as_generator
-
-__all__ = ["barrier_program", "linear_program", "random_linear_program", "tilted_barrier"]
+from .._core import Array, CourseError, Problem, Seed, as_array, as_count, as_generator, require_room
 
 
 def barrier_program(c: Any, barrier: barriers.Barrier, x0: Any) -> Problem:
@@ -45,6 +43,7 @@ def random_linear_program(n: int = 5, m: int = 20, *, active: int | None = None,
     """
     rng, n = as_generator(seed), as_count(n, "n", at_least=1)
     m = as_count(m, "m", at_least=n + 1)
+    require_room(2 * m * n, f"A programme with n = {n:,} and m = {m:,}")
     active = n if active is None else as_count(active, "active", at_least=1)
     if active >= m:
         raise CourseError(

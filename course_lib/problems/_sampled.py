@@ -14,8 +14,6 @@ from ._data import as_data
 from ._linear_models import linear_model
 from ._losses import loss_named
 
-__all__ = ["finite_sum", "with_noise"]
-
 _LARGEST_BATCH = 10**7
 
 

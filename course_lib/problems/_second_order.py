@@ -9,11 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, as_array, as_count, as_number
+from .._core import Array, CourseError, Problem, as_array, as_count, as_number, require_room
 from ..norms import induced_by
 from ._data import as_matrix, is_sparse
-
-__all__ = ["cosine_saddle", "cubic_chain", "logistic_constants"]
 
 
 def cosine_saddle(depth: float = 1.0, *, x0: Any = (2.5, 0.0)) -> Problem:
@@ -39,6 +37,7 @@ def cubic_chain(n: int, *, L2: float = 1.0) -> Problem:
     It is convex, and each Hessian tells a method about only one more coordinate.
     """
     n, L2 = as_count(n, "n", at_least=1), as_number(L2, "L2", above=0)
+    require_room(n**2, f"A chain with n = {n:,}")
     # The third derivative along h is at most 2·Σ|hᵢ - hᵢ₊₁|³ ≤ 2·√2|h|·4|h|².
     scale = L2 / (8 * math.sqrt(2))
 

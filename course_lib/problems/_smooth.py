@@ -5,9 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, Seed, as_array, as_count, as_generator, as_number
-
-__all__ = ["heavy_ball_trap", "huber", "quadratic", "random_smooth_convex", "ripples", "rosenbrock"]
+from .._core import (
+    Array,
+    CourseError,
+    Problem,
+    Seed,
+    as_array,
+    as_count,
+    as_generator,
+    as_number,
+    require_room,
+)
 
 
 def quadratic(
@@ -24,6 +32,8 @@ def quadratic(
 
     By default L = 1, n = 2, x* = 0 and x0 = x* + (1, …, 1). A is diagonal, and costs O(n), unless a `seed`
     is given to draw its eigenvectors.
+
+    Chapter: 4, 6, 7.
     """
     x0 = None if x0 is None else as_array(x0, "x0")
     x_star = None if x_star is None else as_array(x_star, "x_star")
@@ -34,7 +44,9 @@ def quadratic(
         if n is None:
             n = next((point.size for point in (x0, x_star) if point is not None), 2)
         kappa = as_number(kappa, "kappa", at_least=1)
-        spectrum = np.linspace(top / kappa, top, as_count(n, "n", at_least=1 if kappa == 1 else 2))
+        n = as_count(n, "n", at_least=1 if kappa == 1 else 2)
+        require_room(4 * n, f"A quadratic with n = {n:,}")
+        spectrum = np.linspace(top / kappa, top, n)
     eigenvalues = as_array(spectrum, "spectrum").ravel()
     if eigenvalues.min() < 0:
         raise CourseError("A negative eigenvalue makes the quadratic unbounded below: keep the spectrum ≥ 0.")
@@ -47,11 +59,16 @@ def quadratic(
             )
     matrix = None
     if seed is not None:
+        require_room(3 * size**2, f"A rotated quadratic with n = {size:,}", "leave out the seed")
         basis = np.linalg.qr(as_generator(seed).standard_normal((size, size)))[0]
         matrix = (basis * eigenvalues) @ basis.T
 
     def times(v: Array) -> Array:
         return eigenvalues * v if matrix is None else matrix @ v
+
+    def hess(x: Array) -> Array:
+        require_room(size**2, f"The Hessian for n = {size:,}", "ask f.hess_vec(x, v) for products with it")
+        return np.diag(eigenvalues) if matrix is None else matrix
 
     def value(x: Array) -> float:
         error = x - center
@@ -60,7 +77,7 @@ def quadratic(
     return Problem(
         value,
         lambda x: times(x - center),
-        hess=lambda x: np.diag(eigenvalues) if matrix is None else matrix,
+        hess=hess,
         x0=center + 1 if x0 is None else x0,
         L=eigenvalues.max(),
         mu=eigenvalues.min(),
@@ -135,6 +152,7 @@ def random_smooth_convex(n: int = 5, *, L: float = 1.0, mu: float = 0.0, seed: S
     norm 1. Its curvature reaches L at the minimiser and falls to mu far away.
     """
     rng, n = as_generator(seed), as_count(n, "n", at_least=1)
+    require_room(4 * n**2, f"A function with n = {n:,}")
     L, mu = as_number(L, "L", above=0), as_number(mu, "mu", at_least=0)
     A = rng.standard_normal((2 * n, n))
     A /= np.linalg.norm(A, 2)

@@ -12,8 +12,6 @@ from ..methods._composite import fast_proximal_gradient
 from ..prox import L1
 from ._data import is_sparse
 
-__all__ = ["solved"]
-
 _MOST_NEWTON_VARIABLES = 1000
 # Restarting with growing periods gives a linear rate without knowing mu.
 _PERIODS = [round(20 * 1.3**i) for i in range(27)]

@@ -7,8 +7,6 @@ import numpy as np
 
 from .._core import Array, CourseError, Problem, as_array, as_number
 
-__all__ = ["holder_bowl", "overparametrised", "ramp", "wavy_bowl", "winding_valley"]
-
 
 def wavy_bowl(depth: float = 3.0, *, x0: Any = 3.0) -> Problem:
     """The sum of x² + depth·sin²x: convex up to depth 1, and PŁ until local minima appear at depth 4.603.

@@ -13,6 +13,7 @@ from .._core.types import Array
 
 # A point this close to a set, relative to its own length, is in it: projections round too.
 TOLERANCE = 1e-9
+_LAST_DIGITS = 1e-14
 
 
 class ConvexSet(ABC):
@@ -35,9 +36,9 @@ class ConvexSet(ABC):
         return length(x - self.project(x))
 
     def contains(self, x: Any, tol: float = TOLERANCE) -> bool:
-        """Whether x is in the set, to within tol * (1 + |x|)."""
+        """Whether x is in the set, to within tol * (1 + |x|), or tol times the set's size if that is less."""
         x = self._point(x)
-        return bool(np.isfinite(x).all()) and self._excess(x) <= tol * (1 + length(x))
+        return bool(np.isfinite(x).all()) and self._excess(x) <= self._slack(x, tol)
 
     def separate(self, x: Any, tol: float = TOLERANCE) -> Array | None:
         """None if x is in the set; otherwise a unit vector g with <g, y - x> < 0 for every y in it."""
@@ -50,8 +51,8 @@ class ConvexSet(ABC):
     def is_normal(self, x: Any, v: Any) -> bool:
         """Whether x is in the set and v in its normal cone there: <v, y - x> <= 0 for every y in the set."""
         x, v = self._point(x), self._point(v)
-        pushed = x + v / (length(v) or 1.0)
-        return length(self.project(pushed) - x) <= TOLERANCE * (1 + length(x))
+        pushed = x + v / (length(v) or 1.0) * min(self._size, 1.0)
+        return length(self.project(pushed) - x) <= self._slack(x, TOLERANCE)
 
     def linear_min(self, c: Any) -> Array:
         """A point y of the set at which <c, y> is least."""
@@ -73,6 +74,16 @@ class ConvexSet(ABC):
 
     @abstractmethod
     def _project(self, x: Array) -> Array: ...
+
+    @property
+    def _size(self) -> float:
+        """A length on the scale of the set that is cheap to find; infinite for a set that has no scale."""
+        return math.inf
+
+    def _slack(self, x: Array, tol: float) -> float:
+        if not tol:
+            return 0.0
+        return min(tol * (1 + length(x)), tol * self._size + _LAST_DIGITS * length(x))
 
     def _excess(self, x: Array) -> float:
         return length(x - self._project(x))

@@ -59,6 +59,10 @@ class Ellipsoid(ConvexSet):
         t = 0.0 if shortfall(0) >= 0 else brentq(shortfall, 0, 2 * length(pull), xtol=1e-16 * radii[-1] ** 2)
         return self._on_rim(pull / (radii**2 + t))
 
+    @property
+    def _size(self) -> float:
+        return self.diameter
+
     def _outward(self, x: Array) -> Array:
         return self.H @ (x - self.center)
 
@@ -104,6 +108,10 @@ class ConvexHull(ConvexSet):
         system = np.vstack([offsets.T, np.ones(len(offsets))])
         u = nnls(system, np.append(np.zeros(x.size), 1.0), maxiter=30 * sum(system.shape))[0]
         return (u / u.sum() @ self._rows).reshape(x.shape)
+
+    @property
+    def _size(self) -> float:
+        return length(np.ptp(self._rows, axis=0))
 
     def _linear_min(self, c: Array) -> Array:
         return self.points[np.argmin(self._rows @ c.ravel())].copy()

@@ -163,6 +163,11 @@ class Polyhedron(_Rows):
             return super().outer_radius(x)
         return float(np.linalg.norm(self.vertices - self._point(x), axis=1).max())
 
+    @property
+    def _size(self) -> float:
+        """How far the furthest face is from the origin. A cone has no scale."""
+        return float(np.abs(self._offsets).max()) or math.inf
+
     def _excess(self, x: Array) -> float:
         return float(np.max(self._normals @ x - self._offsets))
 
@@ -173,7 +178,7 @@ class Polyhedron(_Rows):
         return normal
 
     def _project(self, x: Array) -> Array:
-        floor = min(1.0, length(x))
+        floor = min(1.0, self._size, length(x))
         # Each further pass removes the rounding error of a long step before it.
         for _ in range(25):
             excess, scale = self._normals @ x - self._offsets, max(floor, length(x))

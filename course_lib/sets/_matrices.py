@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._core.inputs import as_count
+from .._core.inputs import as_count, require_room
 from .._core.length import length
 from .._core.types import Array
 from ._convex_set import TOLERANCE, ConvexSet
@@ -14,6 +14,7 @@ from ._simple import onto_simplex
 class _Spectral(ConvexSet):
     def __init__(self, n: int) -> None:
         self.n = as_count(n, "n", at_least=1)
+        require_room(self.n**2, f"A matrix with n = {self.n:,}")
         self.shape = (self.n, self.n)
 
     @property

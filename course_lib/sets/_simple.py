@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.errors import CourseError
-from .._core.inputs import as_array, as_count, as_number
+from .._core.inputs import as_array, as_count, as_number, require_room
 from .._core.length import length
 from .._core.types import Array
 from ._convex_set import ConvexSet, brief
@@ -21,6 +21,10 @@ class _AroundCenter(ConvexSet):
     @property
     def diameter(self) -> float:
         return 2 * self.radius
+
+    @property
+    def _size(self) -> float:
+        return self.diameter
 
     def outer_radius(self, x: Any) -> float:
         return length(self._point(x) - self.center) + self.radius
@@ -109,6 +113,11 @@ class Box(ConvexSet):
         x = self._point(x)
         return length(np.maximum(x - self.lower, self.upper - x))
 
+    @property
+    def _size(self) -> float:
+        widths = self.upper - self.lower
+        return float(widths[widths > 0].min(initial=math.inf))
+
     def _project(self, x: Array) -> Array:
         return np.clip(x, self.lower, self.upper)
 
@@ -127,6 +136,7 @@ class Simplex(ConvexSet):
 
     def __init__(self, n: int) -> None:
         self.n = as_count(n, "n", at_least=1)
+        require_room(self.n, f"A simplex with n = {self.n:,}")
         self.shape = (self.n,)
 
     @property

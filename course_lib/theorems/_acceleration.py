@@ -13,7 +13,7 @@ from ..methods import (
     restarted,
     strongly_convex_fast_gradient,
 )
-from ._common import (
+from ._hypotheses import (
     CONVEX,
     EVERY_ITERATE,
     GAP,
@@ -27,28 +27,13 @@ from ._common import (
 )
 from ._theorem import Hypothesis, Quantity, Theorem, settings_of
 
-__all__ = [
-    "accelerated_flow_convex",
-    "accelerated_flow_fading",
-    "accelerated_flow_strongly_convex",
-    "adaptive_fast_gradient_calls",
-    "adaptive_fast_gradient_rate",
-    "fast_gradient_potential",
-    "fast_gradient_rate",
-    "fast_gradient_restarts",
-    "nesterov_convex",
-    "nesterov_from_distance",
-    "nesterov_strongly_convex",
-    "strongly_convex_fast_gradient_rate",
-]
-
 _SETTING = (UNCONSTRAINED, SMOOTH, told("L"))
 _STRONG_SETTING = (*_SETTING, STRONGLY_CONVEX, told("mu"))
 _FLOW = Hypothesis("a curve from accelerated_flow", lambda trace: "fading" in trace.parameters)
 
 
-def _solver_error(trace: Any, f_star: float, gap0: float) -> float:
-    return value_rounding(f_star, gap0) + (100 * trace.tolerance) ** 2 * gap0
+def _solver_error(trace: Any, f_star: float, gap0: float, value_noise: float) -> float:
+    return value_rounding(f_star, gap0, value_noise) + (100 * trace.tol) ** 2 * gap0
 
 
 _FLOW_GAP = Quantity("the gap", GAP.of, _solver_error)
@@ -164,7 +149,9 @@ fast_gradient_potential = Theorem(
     quantity=Quantity(
         "the potential",
         _potential,
-        lambda trace, f_star, gap0, R: _noted_weights(trace) * value_rounding(f_star, gap0) + 1e-13 * R**2,
+        lambda trace, f_star, gap0, R, value_noise: (
+            _noted_weights(trace) * value_rounding(f_star, gap0, value_noise) + 1e-13 * R**2
+        ),
     ),
     bound=lambda trace, x_star, f_star: before_k(_potential(trace, x_star, f_star)),
     method=fast_gradient,

@@ -5,19 +5,21 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, CourseError, Oracle, Problem, Trace, as_array
-from ..methods import fast_fully_composite, fast_proximal_gradient, fully_composite, proximal_gradient
-from ._common import CONVEX, GAP, SMOOTH, at_most, told
+from ..methods import (
+    fast_fully_composite,
+    fast_proximal_gradient,
+    fully_composite,
+    proximal_gradient,
+)
+from ._hypotheses import (
+    CONVEX,
+    DISTANCE,
+    GAP,
+    SMOOTH,
+    at_most,
+    told,
+)
 from ._theorem import Hypothesis, Theorem
-
-__all__ = [
-    "composite_optimality_slack",
-    "fast_fully_composite_convex",
-    "fast_proximal_convex",
-    "fully_composite_convex",
-    "proximal_convex",
-    "proximal_strongly_convex",
-    "proximal_sublevel",
-]
 
 
 def composite_optimality_slack(problem: Problem, x: Any, z: Any) -> float:
@@ -122,4 +124,17 @@ fast_fully_composite_convex = Theorem(
     quantity=GAP,
     bound=lambda k, alpha, R: 2 * alpha * R**2 / k**2,
     method=fast_fully_composite,
+)
+
+
+# The gradient step contracts by 1 - mu/L, and a proximal map expands nothing.
+proximal_distance = Theorem(
+    name="Projected and proximal steps contract",
+    statement=r"If $f$ is $L$-smooth and $\mu$-strongly convex and $\psi$ is convex, then the proximal gradient "
+    r"method has $\|x_k - x^\star\| \le (1 - \mu/L)^k R$.",
+    source="after Lin, Theorem 3.11",
+    hypotheses=(SMOOTH, CONVEX, told("L")),
+    quantity=DISTANCE,
+    bound=lambda k, L, mu, R: max(1 - mu / L, 0) ** k * R,
+    method=proximal_gradient,
 )

@@ -7,15 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import CourseError, Domain, Oracle, Problem, as_array
-
-__all__ = [
-    "linear_gap",
-    "nonexpansive_slack",
-    "pythagoras_slack",
-    "subgradient_slack",
-    "variational_slack",
-]
+from .._core import CourseError, Domain, Inspector, Oracle, Problem, as_array, as_count
 
 
 def variational_slack(domain: Domain, x: Any, y: Any) -> float:
@@ -68,3 +60,19 @@ def _member(domain: Domain, point: Any) -> Any:
             "The inequality is about a point of the set, and this one is outside: project it first."
         )
     return point
+
+
+def endpoint_slack(problem: Problem, x: Any, y: Any, tilt: Any = None, *, points: int = 99) -> float:
+    """The greater of f - ⟨tilt, ·⟩ at x and y, less its greatest value at `points` points between them.
+
+    f is convex exactly when this is at least 0 for every segment and every tilt (Doikov, Theorem 3.1.4).
+    """
+    f, x, y = Inspector(problem), as_array(x, "x"), as_array(y, "y")
+    tilt = np.zeros_like(x) if tilt is None else as_array(tilt, "tilt")
+    if not x.shape == y.shape == tilt.shape:
+        raise CourseError(
+            f"x, y and tilt have shapes {x.shape}, {y.shape} and {tilt.shape}: make them agree."
+        )
+    segment = np.linspace(x, y, as_count(points, "points", at_least=1) + 2)
+    heights = np.array([f.value(z) - np.vdot(tilt, z) for z in segment])
+    return float(heights[[0, -1]].max() - heights[1:-1].max())

@@ -7,7 +7,16 @@ import numpy as np
 
 from .._core import Array, Problem, Trace
 from ..methods import adaptive_cubic_newton, cubic_newton
-from ._common import CONVEX, EVERY_ITERATE, GAP, STRONGLY_CONVEX, UNCONSTRAINED, at_most, before_k
+from ._hypotheses import (
+    CONVEX,
+    EVERY_ITERATE,
+    GAP,
+    STRONGLY_CONVEX,
+    UNCONSTRAINED,
+    at_most,
+    before_k,
+    decrease_rounding,
+)
 from ._in_norm import (
     DECREASE,
     GRADIENT_NORM,
@@ -17,7 +26,6 @@ from ._in_norm import (
     Pair,
     claimed,
     convexity_in_norm,
-    decrease_rounding,
     gradient_norms,
     gradient_rounding,
     greatest_curvature,
@@ -26,20 +34,6 @@ from ._in_norm import (
     step_lengths,
 )
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = [
-    "adaptive_cubic_calls",
-    "cubic_convex",
-    "cubic_curvature",
-    "cubic_descent",
-    "cubic_local",
-    "cubic_new_gradient",
-    "cubic_progress",
-    "cubic_stationary",
-    "cubic_step_length",
-    "cubic_uniformly_convex",
-    "taylor_errors",
-]
 
 _SETTING = (UNCONSTRAINED, EVERY_ITERATE, LIPSCHITZ_HESSIAN, SAME_NORM)
 _ANY_H = Hypothesis("a constant H ≥ 0", lambda H: H >= 0)
@@ -178,7 +172,7 @@ cubic_local = Theorem(
 
 def _values_asked(trace: Trace) -> Array:
     """No claim where the decrease is lost in rounding, nor for the search that ended the run."""
-    telling = np.append(False, -np.diff(trace.values) > decrease_rounding(trace))
+    telling = np.append(False, -np.diff(trace.values) > decrease_rounding(trace)[1:])
     telling[1:] = np.logical_and.accumulate(telling[1:])
     telling[-1] &= trace.status != "stopped"
     return np.where(telling, trace.calls["value"], np.nan)

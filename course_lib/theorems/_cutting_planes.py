@@ -13,18 +13,9 @@ from .._core import Array, Problem, Trace
 from ..methods import Polytope, bisection, center_of_gravity, ellipsoid
 from ..methods._subgradient import feasible_values
 from ..sets import Ball, Box, ConvexSet, Polyhedron
-from ._common import CONVEX, EVERY_ITERATE, value_rounding
+from ._hypotheses import CONVEX, EVERY_ITERATE, value_rounding
 from ._subgradient import EVERY_VALUE, NO_REGULARIZER
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = [
-    "bisection_gap",
-    "center_of_gravity_gap",
-    "cutting_plane_gap",
-    "ellipsoid_gap",
-    "ellipsoid_keeps_minimizer",
-    "ellipsoid_volume",
-]
 
 
 def _region(problem: Problem, radius: float | None, localizer: Any = None) -> Any:
@@ -84,7 +75,8 @@ _AROUND = Hypothesis("a first localiser that holds the domain or, without one, `
 _BEST_FEASIBLE = Quantity(
     "the best feasible gap",
     lambda trace, f_star: np.minimum.accumulate(feasible_values(trace) - f_star),
-    lambda f_star, gap0: value_rounding(f_star, abs(gap0)),
+    value_rounding,
+    allows_infeasible=True,
 )
 
 
@@ -179,7 +171,7 @@ ellipsoid_volume = Theorem(
     r"So $\operatorname{size}(E_k) \le R\,e^{-k/(2n^2)}$.",
     source="Doikov, Lemma 4.3.4",
     hypotheses=(EVERY_ITERATE, _FACTORS),
-    quantity=Quantity("the ellipsoid's size", _sizes),
+    quantity=Quantity("the ellipsoid's size", _sizes, allows_infeasible=True),
     bound=lambda k, n, radius: radius * np.exp(-k / (2 * n**2)),
     method=ellipsoid,
 )
@@ -206,7 +198,9 @@ ellipsoid_keeps_minimizer = Theorem(
         _FACTORS,
         Hypothesis("the minimiser inside the first ball", lambda R, radius: radius * (1 + 1e-12) >= R),
     ),
-    quantity=Quantity("the minimiser's distance in the ellipsoid's own norm", _gauge, lambda: 5e-7),
+    quantity=Quantity(
+        "the minimiser's distance in the ellipsoid's own norm", _gauge, lambda: 5e-7, allows_infeasible=True
+    ),
     bound=lambda: 1.0,
     method=ellipsoid,
 )

@@ -6,11 +6,9 @@ import numpy as np
 
 from .._core import Array
 from ..methods import gradient_descent, optimized_gradient, optimized_weights, silver_descent
-from ._common import CONSTANT_STEP, CONVEX, GAP, SMOOTH, UNCONSTRAINED, told
 from ._gradient_descent import SHORT_STEP
+from ._hypotheses import CONSTANT_STEP, CONVEX, GAP, SMOOTH, UNCONSTRAINED, told
 from ._theorem import Theorem
-
-__all__ = ["gd_exact", "optimized_gradient_exact", "silver_exact"]
 
 _SETTING = (UNCONSTRAINED, SMOOTH, CONVEX)
 

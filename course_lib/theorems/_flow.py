@@ -9,22 +9,18 @@ import numpy as np
 from .._core import Array, CourseError, Problem, Trace
 from ..flows import Flow, gradient_flow
 from ..methods import gradient_descent
-from ._common import CONSTANT_STEP, CONVEX, EVERY_ITERATE, SMOOTH, UNCONSTRAINED, before_k
 from ._gradient_descent import PL, STABLE_STEP
-from ._theorem import Hypothesis, Quantity, Theorem, Verdict
-
-__all__ = [
-    "euler_error",
-    "flow_contraction",
-    "flow_convex",
-    "flow_descent",
-    "flow_length",
-    "flow_lyapunov",
-    "flow_nonconvex",
-    "flow_pl",
-    "flow_sharp_gap",
-    "flow_sharp_gradient",
-]
+from ._hypotheses import (
+    CONSTANT_STEP,
+    CONVEX,
+    EVERY_ITERATE,
+    SMOOTH,
+    UNCONSTRAINED,
+    before_k,
+    decrease_rounding,
+)
+from ._theorem import Hypothesis, Quantity, Theorem
+from ._verdict import Verdict
 
 
 class _FlowTheorem(Theorem):
@@ -55,16 +51,16 @@ class _FlowVerdict(Verdict):
 
 def _solver_error(trace: Flow) -> float:
     """The relative error of a whole curve: the solver's error in a step, added up over a hundred steps."""
-    return 100 * trace.tolerance
+    return 100 * trace.tol
 
 
 def _position_error(trace: Flow) -> float:
     return _solver_error(trace) * float(np.linalg.norm(trace.x.reshape(len(trace.x), -1), axis=1).max())
 
 
-def _value_error(trace: Flow) -> Array:
+def _value_error(trace: Flow, value_noise: float) -> Array:
     slope = np.maximum(trace.grad_norm, np.roll(trace.grad_norm, 1))
-    return slope * _position_error(trace) + 1e-13 * np.abs(trace.values).max()
+    return slope * _position_error(trace) + decrease_rounding(trace, value_noise)
 
 
 def _moves(trace: Flow) -> Array:
@@ -106,7 +102,7 @@ flow_descent = _FlowTheorem(
     quantity=Quantity(
         "the decrease between samples",
         lambda trace: before_k(trace.values) - trace.values,
-        lambda trace: 4 * _value_error(trace),
+        lambda trace, value_noise: 4 * _value_error(trace, value_noise),
     ),
     bound=lambda trace, t: _moves(trace) ** 2 / (t - before_k(t)),
     lower=True,
@@ -164,7 +160,9 @@ flow_lyapunov = _FlowTheorem(
     quantity=Quantity(
         "the Lyapunov function",
         lambda trace, t, x_star: _lyapunov(trace, t),
-        lambda trace, t, R: 4 * (R * _position_error(trace) + t * _value_error(trace)),
+        lambda trace, t, R, value_noise: (
+            4 * (R * _position_error(trace) + t * _value_error(trace, value_noise))
+        ),
     ),
     bound=lambda trace, t, x_star: before_k(_lyapunov(trace, t)),
 )

@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from .._core import Array, Problem
-from ..methods import grid_search
+from ..methods import grid_search, level_bisection
 from ..methods._search import bounding_box
 from ..sets import Box
-from ._common import GAP, LIPSCHITZ
+from ._hypotheses import (
+    GAP,
+    LIPSCHITZ,
+    at_most,
+)
 from ._lower_bounds import GAP_WITHIN_HORIZON, hard_function
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = ["cube_lower_bound", "grid_error", "packing_lower_bound"]
 
 
 def whole_root(number: int, n: int) -> int:
@@ -76,4 +78,16 @@ packing_lower_bound = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda M, domain_radius, n, horizon: M * (domain_radius / (1 + 2 * (horizon + 2) ** (1 / n))),
     lower=True,
+)
+
+
+level_bisection_gap = Theorem(
+    name="Minimisation by feasibility",
+    statement=r"If $\ell \le f^\star$, then after $k$ feasibility problems "
+    r"$f(x_k) - f^\star \le (f(x_0) - \ell)/2^k$.",
+    source="after Doikov, Section 1.1.4",
+    hypotheses=(Hypothesis("lower ≤ f_star", lambda lower, f_star: at_most(lower, f_star)),),
+    quantity=GAP,
+    bound=lambda k, gap0, f_star, lower: (gap0 + f_star - lower) * 0.5**k,
+    method=level_bisection,
 )

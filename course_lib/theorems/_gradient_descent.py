@@ -4,7 +4,7 @@ import numpy as np
 
 from .._core import Array, Trace
 from ..methods import contraction_factor, gradient_descent
-from ._common import (
+from ._hypotheses import (
     BEST_GRAD_NORM,
     CONSTANT_STEP,
     CONVEX,
@@ -17,25 +17,10 @@ from ._common import (
     UNCONSTRAINED,
     at_most,
     before_k,
+    decrease_rounding,
     equal,
 )
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = [
-    "descent_lemma",
-    "gd_contraction",
-    "gd_convex",
-    "gd_convex_gradient",
-    "gd_convex_unit_step",
-    "gd_distance",
-    "gd_nonconvex",
-    "gd_pl",
-    "gd_quadratic",
-    "gd_quadratic_convex",
-    "gd_sharp_contraction",
-    "gd_strongly_convex",
-    "gd_strongly_convex_unit_step",
-]
 
 _SETTING = (UNCONSTRAINED, SMOOTH, CONSTANT_STEP)
 SHORT_STEP = Hypothesis("step ≤ 1/L", lambda step, L: at_most(step, 1 / L))
@@ -57,7 +42,7 @@ descent_lemma = Theorem(
     quantity=Quantity(
         "the decrease",
         lambda trace: before_k(trace.values) - trace.values,
-        lambda trace: 1e-13 * np.abs(trace.values).max(),
+        decrease_rounding,
     ),
     bound=_promised_decrease,
     lower=True,
@@ -142,7 +127,7 @@ gd_contraction = Theorem(
 
 
 def _sharp_distance(k: Array, R: float, step: float, mu: float, L: float) -> Array:
-    return contraction_factor(step, mu, L) ** k * R
+    return contraction_factor(step, L, mu) ** k * R
 
 
 gd_sharp_contraction = Theorem(
@@ -185,7 +170,7 @@ gd_quadratic = Theorem(
     source="Waldspurger, Theorem 1.2",
     hypotheses=(*_SETTING, QUADRATIC, CONVEX, STABLE_STEP),
     quantity=GAP,
-    bound=lambda k, gap0, step, mu, L: contraction_factor(step, mu, L) ** (2 * k) * gap0,
+    bound=lambda k, gap0, step, mu, L: contraction_factor(step, L, mu) ** (2 * k) * gap0,
     method=gradient_descent,
 )
 

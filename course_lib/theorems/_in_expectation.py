@@ -7,9 +7,8 @@ import numpy as np
 
 from .._core import Array, Trace
 from .._core.seeds import Estimate, Runs
-from ._theorem import Theorem, Verdict, _apply, _known
-
-__all__ = ["TheoremInExpectation"]
+from ._theorem import Theorem, _known
+from ._verdict import RELATIVE_ROUNDING, Verdict
 
 
 class TheoremInExpectation(Theorem):
@@ -33,22 +32,22 @@ class TheoremInExpectation(Theorem):
             if not verdicts[id(each)].applies:
                 return verdicts[id(each)]
             if each.status == "diverged":
-                return Verdict("broken", f"a run diverged. {_ADVICE}", each.iterations + 1)
+                return Verdict("broken", f"a run diverged. {_ADVICE}", each._diverged_at)
         if len({each.iterations for each in trace.traces}) > 1:
             return Verdict("does not apply", "it needs runs of one length, but some stopped before others.")
         first = trace.traces[0]
         estimate = trace.mean(lambda each: verdicts[id(each)].measured, confidence)
-        rounding = _apply(self.quantity.rounding, _known(first) | constants)
+        rounding = self._rounding(first, _known(first) | constants)
         return self._weigh(trace, estimate, verdicts[id(first)].bound, rounding)
 
     def curve(self, trace: Runs | Trace, **constants: Any) -> Array:
         """The bound at each k, whether or not the hypotheses are met."""
         return super().curve(trace.traces[0] if isinstance(trace, Runs) else trace, **constants)
 
-    def _weigh(self, runs: Runs, estimate: Estimate, bound: Array, rounding: Any) -> Verdict:
+    def _weigh(self, runs: Runs, estimate: Estimate, bound: Array, rounding: Array) -> Verdict:
         mean, margin, confidence = estimate
         claimed = np.isfinite(mean) & np.isfinite(bound)
-        room = bound * (1 + 1e-9) + rounding
+        room = bound * (1 + RELATIVE_ROUNDING) + rounding
         telling = claimed & (runs.k > 0) & (bound > 1e6 * rounding) & (bound > 0)
         tightness = float(np.max(mean[telling] / bound[telling])) if telling.any() else None
         subject = f"over {len(runs.traces)} runs, the mean of {self.quantity.text}"

@@ -7,6 +7,7 @@ import numpy as np
 from .._core import Array, CourseError, Inspector, Oracle, Problem, Trace, as_array, as_square
 from ..methods import QuadraticModel
 from ..norms import Induced, induced_by
+from ._hypotheses import decrease_rounding, greatest_so_far
 from ._theorem import Hypothesis, Quantity, settings_of
 
 
@@ -58,24 +59,20 @@ def convexity_in_norm(trace: Trace, mu: float) -> float:
     return mu / float(np.linalg.eigvalsh(norm_of(trace).B)[-1])
 
 
-def point_rounding(trace: Trace) -> float:
-    return 1e-14 * max(map(norm_of(trace), trace.x))
+def point_rounding(trace: Trace) -> Array:
+    return 1e-14 * greatest_so_far(np.array(list(map(norm_of(trace), trace.x))))
 
 
 def greatest_curvature(trace: Trace) -> float:
-    """The norm of the last Hessian."""
-    last = trace.x[-1]
-    return np.abs(QuadraticModel(last, Oracle(trace.problem).hess(last), norm_of(trace)).eigenvalues).max()
+    """The norm of the Hessian at the best point, which a run that goes astray leaves alone."""
+    best = trace._best_point
+    return np.abs(QuadraticModel(best, Oracle(trace.problem).hess(best), norm_of(trace)).eigenvalues).max()
 
 
-def gradient_rounding(trace: Trace) -> float:
+def gradient_rounding(trace: Trace, gradient_noise: float) -> Array:
     """What the rounding of a point does to the gradient there, and the gradient's own rounding."""
     first = norm_of(trace).dual(Oracle(trace.problem).grad(trace.x[0]))
-    return greatest_curvature(trace) * point_rounding(trace) + 1e-14 * first
-
-
-def decrease_rounding(trace: Trace) -> float:
-    return 1e-13 * float(np.abs(trace.values).max())
+    return np.maximum(greatest_curvature(trace) * point_rounding(trace) + 1e-14 * first, gradient_noise)
 
 
 GRADIENT_NORM = Quantity("the gradient's norm", gradient_norms, gradient_rounding)

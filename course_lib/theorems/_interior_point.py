@@ -9,18 +9,8 @@ import numpy as np
 from .. import barriers
 from .._core import Array, CourseError, Inspector, Trace
 from ..methods import path_following
-from ._common import EVERY_ITERATE, GAP, equal
+from ._hypotheses import EVERY_ITERATE, GAP, equal
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = [
-    "central_path_gap",
-    "near_path_gap",
-    "path_cost_norm",
-    "path_decrements",
-    "path_following_rate",
-    "path_following_steps",
-    "path_proximity",
-]
 
 
 class _Walk(NamedTuple):

@@ -7,10 +7,8 @@ import numpy as np
 
 from .._core import Array
 from ..methods import chebyshev, conjugate_gradient
-from ._common import CONVEX, GAP, QUADRATIC, SMOOTH, STRONGLY_CONVEX, UNCONSTRAINED, told
+from ._hypotheses import CONVEX, GAP, QUADRATIC, SMOOTH, STRONGLY_CONVEX, UNCONSTRAINED, told
 from ._theorem import Hypothesis, Theorem
-
-__all__ = ["cg_convex", "cg_halving", "cg_polynomial", "cg_rate", "cg_termination", "chebyshev_rate"]
 
 _SETTING = (UNCONSTRAINED, QUADRATIC)
 

@@ -11,20 +11,9 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, Trace
-from ._common import DISTANCE, EVERY_ITERATE, GAP
+from ._hypotheses import DISTANCE, EVERY_ITERATE, GAP
 from ._span import leaves_span
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = [
-    "distance_lower_bound",
-    "free_chain_lower_bound",
-    "nemirovski_lower_bound",
-    "nemirovski_strongly_convex",
-    "nonsmooth_lower_bound",
-    "smooth_lower_bound",
-    "strongly_convex_lower_bound",
-    "strongly_convex_relative_lower_bound",
-]
 
 
 def hard_function(kind: str, text: str) -> tuple[Hypothesis, ...]:

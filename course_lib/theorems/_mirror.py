@@ -9,18 +9,19 @@ from .._core import Array, CourseError, Inspector, Problem, Trace, as_array, as_
 from ..methods import averaged_iterates, smoothed_fast_gradient
 from ..mirrors import Entropy, Euclidean, Mirror, VonNeumann
 from ..sets import Simplex
-from ._common import CONSTANT_STEP, CONVEX, EVERY_ITERATE, GAP, LIPSCHITZ, UNCONSTRAINED, equal, told
-from ._theorem import Hypothesis, Quantity, Theorem, Verdict, settings_of
-
-__all__ = [
-    "entropy_smoothing",
-    "exponential_weights",
-    "mirror_average",
-    "mirror_certificate",
-    "mirror_duality_gap",
-    "pinsker_slack",
-    "smoothing_excess",
-]
+from ._hypotheses import (
+    CONSTANT_STEP,
+    CONVEX,
+    EVERY_ITERATE,
+    GAP,
+    LIPSCHITZ,
+    UNCONSTRAINED,
+    equal,
+    greatest_so_far,
+    told,
+)
+from ._theorem import Hypothesis, Quantity, Theorem, settings_of
+from ._verdict import Verdict
 
 
 class _MirrorTheorem(Theorem):
@@ -78,8 +79,9 @@ def _duality_gap(trace: Trace) -> Array:
     return trace.values - [math.nan if u is None else dual_value(u) for u in trace.notes["dual"]]
 
 
-def _rounding(trace: Trace, M_dual: float) -> float:
-    return 1e-13 * (abs(trace.values[0]) + M_dual * np.abs(trace.x).max())
+def _rounding(trace: Trace, M_dual: float, value_noise: float) -> Array:
+    reach = greatest_so_far(np.abs(trace.x).reshape(len(trace.x), -1).max(axis=1))
+    return np.maximum(1e-13 * (abs(trace.values[0]) + M_dual * reach), value_noise)
 
 
 def _regret_bound(k: Array, step: float, D: float, M_dual: float) -> Array:

@@ -12,7 +12,7 @@ from ..methods import (
     polyak_tuning,
     restarted_frictionless,
 )
-from ._common import (
+from ._hypotheses import (
     CONSTANT_STEP,
     CONVEX,
     DISTANCE,
@@ -26,15 +26,6 @@ from ._common import (
     told,
 )
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = [
-    "frictionless_gradient",
-    "frictionless_restarts",
-    "heavy_ball_any_tuning",
-    "heavy_ball_distance",
-    "heavy_ball_quadratic",
-    "heavy_ball_simple_tuning",
-]
 
 _SETTING = (UNCONSTRAINED, QUADRATIC, SMOOTH)
 
@@ -93,7 +84,7 @@ heavy_ball_any_tuning = Theorem(
         EVERY_ITERATE,
     ),
     quantity=DISTANCE,
-    bound=lambda k, step, momentum, mu, L, R: _envelope(k, heavy_ball_rate(step, momentum, mu, L)) * R,
+    bound=lambda k, step, momentum, mu, L, R: _envelope(k, heavy_ball_rate(step, momentum, L, mu)) * R,
     method=heavy_ball,
 )
 

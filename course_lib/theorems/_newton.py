@@ -11,19 +11,8 @@ import numpy as np
 from .._core import Array, CourseError, Inspector, Trace
 from ..barriers import LocalNorm
 from ..methods import damped_newton, newton
-from ._common import EVERY_ITERATE, STRONGLY_CONVEX, UNCONSTRAINED, at_most, before_k
+from ._hypotheses import EVERY_ITERATE, STRONGLY_CONVEX, UNCONSTRAINED, at_most, before_k
 from ._theorem import Hypothesis, Quantity, Theorem, settings_of
-
-__all__ = [
-    "DECREMENT",
-    "SELF_CONCORDANT",
-    "damped_newton_decrease",
-    "decrement_distance",
-    "decrements",
-    "newton_gradient_region",
-    "newton_one_step",
-    "newton_quadratic",
-]
 
 
 @lru_cache(maxsize=1)
@@ -177,7 +166,7 @@ damped_newton_decrease = Theorem(
     quantity=Quantity(
         "the decrease in one step",
         lambda trace: -np.diff(trace.values, prepend=math.nan),
-        lambda trace: 1e-13 * (1 + np.abs(trace.values)),
+        lambda trace, value_noise: np.maximum(1e-13 * (1 + np.abs(trace.values)), value_noise),
     ),
     bound=_promised_decrease,
     lower=True,

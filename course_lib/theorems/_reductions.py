@@ -3,10 +3,8 @@
 import numpy as np
 
 from .._core import Array
-from ._common import CONVEX, DISTANCE, EVERY_ITERATE, GAP, SMOOTH, STRONGLY_CONVEX, UNCONSTRAINED, at_most
+from ._hypotheses import CONVEX, DISTANCE, EVERY_ITERATE, GAP, SMOOTH, STRONGLY_CONVEX, UNCONSTRAINED, at_most
 from ._theorem import Hypothesis, Theorem
-
-__all__ = ["regularization_bias", "restart_halves_distance", "restart_halves_gap"]
 
 _SETTING = (UNCONSTRAINED, SMOOTH, STRONGLY_CONVEX)
 

@@ -15,7 +15,18 @@ from ..methods import (
     regularized_newton,
 )
 from ..mirrors import Euclidean, Mirror
-from ._common import CONVEX, EVERY_ITERATE, GAP, SMOOTH, UNCONSTRAINED, at_most, before_k, told
+from ._hypotheses import (
+    CONVEX,
+    EVERY_ITERATE,
+    GAP,
+    SMOOTH,
+    STRONGLY_CONVEX,
+    UNCONSTRAINED,
+    at_most,
+    before_k,
+    decrease_rounding,
+    told,
+)
 from ._in_norm import (
     DECREASE,
     LIPSCHITZ_HESSIAN,
@@ -23,26 +34,13 @@ from ._in_norm import (
     STEP_LENGTH,
     Pair,
     claimed,
-    decrease_rounding,
+    convexity_in_norm,
     gradient_norms,
+    gradient_rounding,
     reach,
     step_lengths,
 )
 from ._theorem import Hypothesis, Quantity, Theorem, settings_of
-
-__all__ = [
-    "accelerated_cubic_rate",
-    "contracting_gradient_rate",
-    "contracting_inexact",
-    "contracting_rate",
-    "exponential_remainder",
-    "quasi_self_concordance_errors",
-    "regularized_linear_rate",
-    "regularized_local_length",
-    "regularized_progress",
-    "regularized_root_progress",
-    "regularized_step_length",
-]
 
 
 def exponential_remainder(t: Any) -> Any:
@@ -242,4 +240,27 @@ accelerated_cubic_rate = Theorem(
     quantity=GAP,
     bound=lambda k, H, R: H * R**3 / (3 * k**3),
     method=accelerated_cubic_newton,
+)
+
+
+def _next_gradient(trace: Trace, L2: float, mu: float, H: float, power: float = 1) -> Array:
+    g, mu = before_k(gradient_norms(trace)), convexity_in_norm(trace, mu)
+    return L2 / (2 * mu**2) * g**2 + H / mu * g ** (1 + power)
+
+
+regularized_local_rate = Theorem(
+    name="Gradient regularisation keeps a superlinear rate",
+    statement=r"If $f$ is $\mu$-strongly convex with an $L_2$-Lipschitz Hessian, and the power is $\alpha$, then "
+    r"$\|\nabla f(x^+)\| \le \dfrac{L_2}{2\mu^2}\|\nabla f(x)\|^2 + \dfrac{H}{\mu}\|\nabla f(x)\|^{1+\alpha}$.",
+    source="Doikov, Exercise 5.5.2",
+    hypotheses=(
+        UNCONSTRAINED,
+        EVERY_ITERATE,
+        STRONGLY_CONVEX,
+        LIPSCHITZ_HESSIAN,
+        SAME_NORM,
+    ),
+    quantity=Quantity("the gradient norm", gradient_norms, gradient_rounding),
+    bound=_next_gradient,
+    method=regularized_newton,
 )

@@ -9,10 +9,8 @@ import numpy as np
 from .._core import Array, Inspector, Problem, Trace
 from ..methods import steepest_descent
 from ..norms import Norm, PNorm, as_norm
-from ._common import CONVEX, EVERY_ITERATE, GAP, UNCONSTRAINED, at_most, before_k
+from ._hypotheses import CONVEX, EVERY_ITERATE, GAP, UNCONSTRAINED, at_most, before_k, decrease_rounding
 from ._theorem import Hypothesis, Quantity, Theorem, settings_of
-
-__all__ = ["steepest_convex", "steepest_descent_lemma", "steepest_nonconvex"]
 
 
 def is_euclidean(norm: Norm | float) -> bool:
@@ -58,7 +56,7 @@ steepest_descent_lemma = Theorem(
     quantity=Quantity(
         "the decrease",
         lambda trace: before_k(trace.values) - trace.values,
-        lambda trace: 1e-13 * np.abs(trace.values).max(),
+        decrease_rounding,
     ),
     bound=lambda trace, norm=2: before_k(_dual_norms(trace, norm)) ** 2 / (2 * _given_L(trace)),
     lower=True,

@@ -7,7 +7,7 @@ import numpy as np
 from .._core import Array, Trace
 from ..methods import adaptive_gradient, backtracking, exact_line_search, holder_descent, silver_descent
 from ..methods._steps import SILVER_RATIO
-from ._common import (
+from ._hypotheses import (
     BEST_GRAD_NORM,
     CONVEX,
     EVERY_ITERATE,
@@ -23,18 +23,6 @@ from ._common import (
 )
 from ._steepest import is_euclidean
 from ._theorem import Hypothesis, Quantity, Theorem
-
-__all__ = [
-    "adaptive_calls",
-    "adaptive_convex",
-    "adaptive_nonconvex",
-    "backtracking_convex",
-    "backtracking_nonconvex",
-    "backtracking_step",
-    "exact_search_quadratic",
-    "holder_nonconvex",
-    "silver_convex",
-]
 
 _SETTING = (UNCONSTRAINED, SMOOTH)
 _EUCLIDEAN = Hypothesis("the Euclidean norm", lambda norm=2: is_euclidean(norm))

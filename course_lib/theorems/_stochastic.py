@@ -8,6 +8,7 @@ import numpy as np
 from .._core import Array, Inspector, Problem, Seed, Trace, as_array, as_count, as_generator
 from .._core.seeds import Estimate
 from ..methods import (
+    accelerated_sgd,
     adagrad_norm,
     averaged_iterates,
     averaged_sgd,
@@ -16,11 +17,12 @@ from ..methods import (
     sgd,
 )
 from ..sets import Box
-from ._common import (
+from ._hypotheses import (
     CONSTANT_STEP,
     CONVEX,
     DISTANCE,
     EVERY_ITERATE,
+    GAP,
     LIPSCHITZ,
     SMOOTH,
     STRONGLY_CONVEX,
@@ -32,15 +34,6 @@ from ._common import (
 )
 from ._in_expectation import TheoremInExpectation
 from ._theorem import Hypothesis, Quantity
-
-__all__ = [
-    "adagrad_convex",
-    "coordinate_stationary",
-    "sampled_variance",
-    "sgd_convex",
-    "sgd_noise_ball",
-    "sgd_stationary",
-]
 
 
 def _gap_of_average(trace: Trace, f_star: float) -> Array:
@@ -158,3 +151,27 @@ def sampled_variance(
     for _ in range(as_count(draws, "draws", at_least=2)):
         errors.append(np.sum((sample_gradient(f, x, rng, batch) - exact) ** 2))
     return Estimate.of(errors, confidence)
+
+
+def _accelerated_noise(k: Array, step: float, R: float, sigma: float, batch: int = 1) -> Array:
+    # The potential of `fast_gradient` gains at most a²σ² from a step of weight a = step·k/2. Add those
+    # gains up, and divide by the total weight step·k(k + 1)/4.
+    return 2 * R**2 / (step * k * (k + 1)) + step * sigma**2 * (2 * k + 1) / (6 * batch)
+
+
+accelerated_sgd_convex = TheoremInExpectation(
+    name="Accelerated SGD",
+    statement=r"If $f$ is convex and $L$-smooth and $h \le 1/(2L)$, then "
+    r"$\mathbb{E}f(x_k) - f^\star \le \dfrac{2R^2}{hk(k+1)} + \dfrac{(2k+1)\,h\sigma^2}{6}$.",
+    source="Doikov, (4.72), with the constants made explicit",
+    hypotheses=(
+        SMOOTH,
+        CONVEX,
+        Hypothesis("sampled gradients of variance at most sigma²", lambda sigma: sigma >= 0),
+        CONSTANT_STEP,
+        Hypothesis("step ≤ 1/(2L)", lambda step, L: at_most(2 * step * L, 1)),
+    ),
+    quantity=GAP,
+    bound=_accelerated_noise,
+    method=accelerated_sgd,
+)

@@ -15,7 +15,7 @@ from ..methods import (
     switching_subgradient,
 )
 from ..methods._subgradient import feasible_values
-from ._common import (
+from ._hypotheses import (
     CONSTANT_STEP,
     CONVEX,
     EVERY_ITERATE,
@@ -27,19 +27,6 @@ from ._common import (
     value_rounding,
 )
 from ._theorem import Hypothesis, Quantity, Theorem, settings_of
-
-__all__ = [
-    "subgradient_average",
-    "subgradient_best",
-    "subgradient_fixed_step_strongly_convex",
-    "subgradient_growth",
-    "subgradient_margin",
-    "subgradient_normalized",
-    "subgradient_polyak",
-    "subgradient_smooth_pieces",
-    "subgradient_strongly_convex",
-    "subgradient_switching",
-]
 
 NO_REGULARIZER = Hypothesis("a problem with no regulariser", lambda problem: problem.regularizer is None)
 EVERY_VALUE = Hypothesis(
@@ -257,7 +244,8 @@ subgradient_switching = Theorem(
     quantity=Quantity(
         "the best gap among nearly feasible points",
         lambda trace, f_star: before_k(np.minimum.accumulate(feasible_values(trace) - f_star)),
-        lambda f_star, gap0: value_rounding(f_star, abs(gap0)),
+        value_rounding,
+        allows_infeasible=True,
     ),
     bound=lambda k, M, R, tol: np.where(k >= (1 - 1e-12) * (M * R / tol) ** 2, tol, np.nan),
     method=switching_subgradient,

@@ -2,18 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
 from .._core import Array, CourseError, Method, Trace, method_name, run, wanted_by
-
-__all__ = ["Hypothesis", "Quantity", "Theorem", "Verdict"]
-
-# Room for the rounding of a bound that is attained, far below any wrong constant.
-_RELATIVE_ROUNDING = 1e-9
+from ._verdict import Verdict, weigh
 
 
 @dataclass(frozen=True)
@@ -29,40 +25,15 @@ class Quantity:
     """The side of a theorem that is measured: one number for each row of the trace.
 
     `of` and `rounding` ask for constants by name, as a hypothesis does. `rounding` is the size below which
-    floating point cannot tell the quantity from zero. A NaN from `of` means "no claim at this k".
+    floating point cannot tell the quantity from zero. It may also ask for `value_noise` and `gradient_noise`,
+    the rounding measured in the problem's own formulas. A NaN from `of` means "no claim at this k".
     """
 
     text: str
     of: Callable[..., Array]
     rounding: Callable[..., Any] = lambda: 0.0
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Verdict:
-    """The outcome of `Theorem.check`. It is true only if the theorem applies and holds."""
-
-    status: Literal["holds", "broken", "does not apply"]
-    reason: str
-    broken_at: int | None = None
-    #: The greatest ratio of the smaller side to the larger one after the start: 1 where the bound is attained.
-    tightness: float | None = None
-    measured: Array = field(default_factory=lambda: np.empty(0))
-    bound: Array = field(default_factory=lambda: np.empty(0))
-
-    @property
-    def holds(self) -> bool:
-        return self.status == "holds"
-
-    @property
-    def applies(self) -> bool:
-        return self.status != "does not apply"
-
-    def __bool__(self) -> bool:
-        return self.holds
-
-    def __repr__(self) -> str:
-        where = "" if self.broken_at is None else f" at k = {self.broken_at}"
-        return f"{self.status}{where}: {self.reason}"
+    #: Whether the method may visit points outside the feasible set, since `of` takes no value from them.
+    allows_infeasible: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -73,7 +44,8 @@ class Theorem:
     without a trace. `check` fills in its arguments by name: `trace`, `problem`, `k` (an array), `K`, `gap0`,
     then the problem's `L`, `mu`, `kappa`, `M`, `R`, `n`, `x_star`, `f_star` and `constants`, then the run's
     parameters. The problem's constants win, so a hypothesis about a parameter `L` reads `trace.parameters`.
-    `method` is the method that the theorem is about; it is used only to explain a broken bound.
+    `method` is the method that the theorem is about; it is used to explain a broken bound.
+    `chapter` is where the course teaches it.
     """
 
     name: str
@@ -84,6 +56,7 @@ class Theorem:
     bound: Callable[..., Any]
     lower: bool = False
     method: Method | None = None
+    chapter: int | None = None
 
     def check(self, trace: Trace, **constants: Any) -> Verdict:
         """Hold the trace against the bound. Keywords supply or override constants: `check(trace, step=0.1)`."""
@@ -94,45 +67,49 @@ class Theorem:
                     return Verdict(
                         "does not apply", f"it needs {hypothesis.text}{_quote(hypothesis, known)}."
                     )
+            if obstacle := self._obstacle(trace):
+                return Verdict("does not apply", obstacle)
             with np.errstate(all="ignore"):
                 measured = np.asarray(_apply(self.quantity.of, known), dtype=float)
                 bound = np.broadcast_to(_apply(self.bound, known), trace.k.shape).astype(float)
-                rounding = _apply(self.quantity.rounding, known)
+                noise = self._rounding(trace, known)
         except _Unknown as unknown:
             return Verdict("does not apply", str(unknown))
         with np.errstate(all="ignore"):
-            return self._compare(trace, known, measured, bound, rounding)
+            judge = partial(weigh, trace, self.quantity.text, measured, bound, lower=self.lower)
+            verdict = judge(noise)
+            if verdict.broken_at in trace.k and len(trace.x) == len(trace.k):
+                # The user's formula may round more coarsely here than near the minimiser.
+                verdict = judge(
+                    np.maximum(noise, self._rounding(trace, known, near=trace.x[verdict.broken_at]))
+                )
+        if verdict.status == "broken":
+            return replace(verdict, reason=f"{verdict.reason} {self._suspect(trace, known)}")
+        return verdict
 
     def curve(self, trace: Trace, **constants: Any) -> Array:
         """The bound at each k of the trace, whether or not the hypotheses are met."""
         with np.errstate(all="ignore"):
             return np.broadcast_to(_apply(self.bound, _known(trace) | constants), trace.k.shape).astype(float)
 
-    def _compare(
-        self, trace: Trace, known: dict[str, Any], measured: Array, bound: Array, noise: Any
-    ) -> Verdict:
-        small, large = (bound, measured) if self.lower else (measured, bound)
-        claimed = ~np.isnan(small) & ~np.isnan(large) & (small > -np.inf) & (large < np.inf)
-        broken = np.flatnonzero(claimed & (small > large + _RELATIVE_ROUNDING * np.abs(large) + noise))
-        telling = claimed & (trace.k > 0) & (large > 1e6 * noise) & (large > 0)
-        tightness = float(np.max(small[telling] / large[telling])) if telling.any() else None
-        if broken.size:
-            row = broken[0]
-            reason = (
-                f"{self.quantity.text} is {measured[row]:.4g}, {'below' if self.lower else 'above'} the bound "
-                f"{bound[row]:.4g}. {self._suspect(trace, known)}"
+    def _obstacle(self, trace: Trace) -> str:
+        """Why this run is no evidence either way. A floor still binds a method that strays."""
+        strays = not self.quantity.allows_infeasible and (not self.lower or trace._below_optimum.any())
+        if strays and trace._left_domain_at is not None:
+            return (
+                f"the iterates left the domain at k = {trace._left_domain_at}: project them with f.project."
             )
-            return Verdict("broken", reason, int(trace.k[row]), tightness, measured, bound)
-        if trace.status == "diverged" and not self.lower:
-            reason = f"the run diverged. {self._suspect(trace, known)}"
-            return Verdict("broken", reason, trace.iterations + 1, tightness, measured, bound)
-        if not claimed.any():
-            return Verdict("does not apply", "it makes no claim about any iterate of this run.")
-        side = "above" if self.lower else "within"
-        reason = f"{self.quantity.text} stays {side} the bound up to k = {trace.k[claimed][-1]}"
-        if tightness is not None and tightness > 0:
-            reason += f"; at their closest, the smaller side is {100 * tightness:.3g}% of the larger"
-        return Verdict("holds", reason + ".", None, tightness, measured, bound)
+        if (k := trace._below_optimum_at) is not None:
+            return f"the run went below the declared f_star at k = {k}, so that is not the least value."
+        return ""
+
+    def _rounding(self, trace: Trace, known: dict[str, Any], near: Array | None = None) -> Array:
+        found = {
+            name: trace._noise(query) if near is None else trace.problem._noise_near(query, near)
+            for name, query in (("value_noise", "value"), ("gradient_noise", "grad"))
+            if name in _arguments(self.quantity.rounding)
+        }
+        return np.broadcast_to(_apply(self.quantity.rounding, found | known), trace.k.shape)
 
     def _suspect(self, trace: Trace, known: dict[str, Any]) -> str:
         """A true theorem breaks only on another method or a false claim; find out which."""

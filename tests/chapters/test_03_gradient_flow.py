@@ -124,14 +124,12 @@ def test_the_remaining_constants():
 
 
 @pytest.mark.parametrize("mu", [0, 0.4])
-@pytest.mark.parametrize("tolerance", [1e-7, 1e-11])
-def test_the_flow_passes_the_kink_of_every_ramp(mu, tolerance):
+@pytest.mark.parametrize("tol", [1e-7, 1e-11])
+def test_the_flow_passes_the_kink_of_every_ramp(mu, tol):
     for slope in np.arange(21, 101) / 100:
-        flow = gradient_flow(problems.ramp(slope, mu=mu), 5, tolerance=tolerance)
+        flow = gradient_flow(problems.ramp(slope, mu=mu), 5, tol=tol)
         exact = (1 + slope / mu) * np.exp(-mu * flow.t) - slope / mu if mu else 1 - slope * flow.t
-        assert flow.t[-1] == 5 and np.allclose(
-            flow.x[:, 0], np.maximum(exact, 0), rtol=0, atol=20 * tolerance
-        )
+        assert flow.t[-1] == 5 and np.allclose(flow.x[:, 0], np.maximum(exact, 0), rtol=0, atol=20 * tol)
 
 
 def test_false_claims_break_the_bounds():

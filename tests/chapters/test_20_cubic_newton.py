@@ -117,7 +117,8 @@ def test_bounds_break_on_false_claims():
         assert_broken(theorem, reckless, L2=0.05)
     stuck = cl.run(methods.gradient_descent, problems.cosine_saddle(x0=[0, 0]), 100, step=0.5)
     assert assert_broken(theorems.cubic_curvature, stuck, H=1).broken_at == 82
-    assert_broken(theorems.cubic_stationary, cubic(polynomial(1, 0, 0, f_star=-1), 30, H=1))
+    crawling = cl.run(methods.gradient_descent, problems.cosine_saddle(x0=[1.5, 1]), 3000, step=1e-6)
+    assert_broken(theorems.cubic_stationary, crawling, H=1)
     assert_broken(theorems.cubic_step_length, cubic(polynomial(1, 1, 0, mu=3), 1, H=0.1))
     assert_broken(theorems.cubic_local, cubic(polynomial(1, 0.1, 0, mu=3), 3, H=1))
 

@@ -6,10 +6,9 @@ import shutil
 from importlib.metadata import distribution
 
 import pytest
+from lab import CHROMIUM, NO_CHROMIUM, PATIENCE_MS, open_lab
 from playwright.sync_api import expect
 from support import ROOT, prose, without_code
-
-from course_lib._authoring.lab import CHROMIUM, NO_CHROMIUM, PATIENCE_MS, open_lab
 
 PIXELS = """async image => {
   await image.decode();

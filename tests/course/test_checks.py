@@ -14,7 +14,7 @@ from functools import cache
 import pytest
 from support import ROOT, SHEETS
 
-from course_lib._authoring.notebooks import read_notebook, read_text
+from course_tools.notebooks.reading import read_notebook, read_text
 
 CALL = re.compile(r"checks\.(\w+)\((\w+)\)\n### BEGIN HIDDEN TESTS\nchecks\.\1\.grade\(\2, seed=(\d+)\)\n")
 

@@ -6,8 +6,8 @@ import re
 import pytest
 from support import CHAPTERS, ROOT, SHEETS
 
-from course_lib._authoring.notebooks import execute, is_edited, read_notebook, read_text, same_content
-from course_lib._authoring.sheets import make_sheet
+from course_tools.notebooks.reading import execute, is_edited, read_notebook, read_text, same_content
+from course_tools.notebooks.sheets import make_sheet
 
 PAIRS = [("notebooks", name) for name in CHAPTERS] + [("solutions", name) for name in SHEETS]
 SECRET = re.compile(r"### BEGIN (?:SOLUTION|HIDDEN TESTS)\n(.*?)### END", re.DOTALL)

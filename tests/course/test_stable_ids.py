@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 import course_lib as cl
-from course_lib._authoring.notebooks import read_notebook
+from course_tools.notebooks.reading import read_notebook
 
 KEPT = json.loads(Path(__file__).with_name("stable_ids.json").read_text(encoding="utf-8"))
 

@@ -64,7 +64,7 @@ def friction() -> pic.Explorer:
 
     def follow(axes: Any, mu: float, color: str, **drag: float) -> Any:
         bowl = problems.quadratic(spectrum=[mu])
-        flow = methods.accelerated_flow(bowl, T, samples=241, tolerance=1e-6, **drag)
+        flow = methods.accelerated_flow(bowl, T, samples=241, tol=1e-6, **drag)
         axes[0].plot(flow.t, flow.x[:, 0], color=color)
         pic.curve(axes[1], flow.t, flow.gap / flow.gap[0], color)
         return flow

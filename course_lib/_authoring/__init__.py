@@ -1,1 +1,0 @@
-"""Build the notebooks from their text, and the exercise sheets from the solutions."""

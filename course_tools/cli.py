@@ -1,0 +1,113 @@
+"""The `descent` command."""
+
+import argparse
+import io
+import os
+import sys
+import sysconfig
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from course_lib import CourseError, __version__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A student's name must not stop the run on a terminal that cannot show it.
+            stream.reconfigure(errors="backslashreplace")
+    # As if the environment were activated: nbgrader looks for alembic on PATH.
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments[:1] == ["open"]:
+        from .notebooks.material import with_values_attached
+
+        arguments = with_values_attached(arguments)
+    reader = parser()
+    options, further = reader.parse_known_args(arguments)
+    if further and options.command != "open":
+        reader.error(f"unrecognized arguments: {' '.join(further)}")
+    try:
+        return _dispatch(options, further)
+    except (CourseError, OSError) as error:
+        print(f"descent: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\ndescent: interrupted. Run the same command again to go on.", file=sys.stderr)
+        return 130
+
+
+def _dispatch(options: argparse.Namespace, further: list[str]) -> int:
+    # Each command imports its own tools, so that students need no nbgrader and --help is quick.
+    if options.command in ("assign", "grade") and not find_spec("nbgrader"):
+        raise CourseError(
+            "This needs nbgrader: run `python start.py install` in a clone, or `pip install nbgrader`."
+        )
+    if options.command == "assign":
+        from .grading.assign import assign
+
+        assign(options.sheets, options.out)
+    elif options.command == "grade":
+        from .grading.grade import grade
+        from .grading.homework import Limits
+
+        limits = Limits(seconds=options.timeout, megabytes=options.memory)
+        grade(
+            options.homework, options.submissions, options.out, limits, jobs=options.jobs, again=options.again
+        )
+    elif options.command == "export":
+        from .site.export import export
+
+        export(options.folder)
+    else:
+        from .notebooks.material import lay_out, open_lab
+
+        lay_out(options.folder)
+        if options.command == "open":
+            return open_lab(options.folder, further)
+    return 0
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+    return int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="descent", description="Take, assign and grade the Descent course.")
+    parser.add_argument("--version", action="version", version=f"descent {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    for name, purpose in {
+        "init": "Lay out the chapters and exercise sheets. A file that you have changed is never overwritten.",
+        "open": "Do what init does, and start JupyterLab. Further flags go to JupyterLab.",
+        "export": "Write the course as linked static pages.",
+    }.items():
+        command(name, purpose).add_argument("folder", type=Path, metavar="DIR")
+
+    assign = command("assign", "Make a homework folder, with the sheets to hand out under release/.")
+    assign.add_argument("sheets", nargs="+", metavar="SHEET", help="a chapter's number, or your own .ipynb")
+    assign.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder, such as hw1")
+
+    grade = command("grade", "Grade a pile of submissions. This runs the students' code, and is no sandbox.")
+    grade.add_argument("homework", type=Path, metavar="DIR", help="the folder that assign made")
+    grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS", help="a folder or a zip")
+    grade.add_argument(
+        "--out", type=Path, default=Path("grades.csv"), metavar="CSV", help="default: grades.csv"
+    )
+    grade.add_argument(
+        "--timeout", type=_positive, default=30, metavar="SECONDS", help="for each cell (default: 30)"
+    )
+    grade.add_argument(
+        "--memory", type=_positive, default=2000, metavar="MB", help="for each sheet (default: 2000)"
+    )
+    grade.add_argument(
+        "--jobs", type=_positive, help="students graded at once (default: one a core, up to 8)"
+    )
+    grade.add_argument("--again", action="store_true", help="also run sheets that have not changed")
+    return parser

@@ -1,0 +1,95 @@
+"""A throwaway JupyterLab and a headless browser, for tests and benchmarks."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from course_lib import CourseError
+
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+NO_CHROMIUM = "Chromium is not on PATH: install it, or give its path in CHROMIUM."
+PATIENCE_MS = 120_000
+
+_BROWSER_FLAGS = [
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+_SERVER_FLAGS = [
+    "--no-browser",
+    "--allow-root",
+    "--ip=127.0.0.1",
+    "--expose-app-in-browser",
+    "--LabApp.news_url=None",
+    "--LabApp.extension_manager=readonly",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+]
+_HOMES = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+_KERNEL_IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+
+
+class Lab:
+    """One browser tab, 1280 pixels wide, on a private server. `page` is Playwright's."""
+
+    def __init__(self, page: Any, port: int, token: str) -> None:
+        self.page, self._port, self._token = page, port, token
+
+    def open(self, name: str) -> None:
+        """Show this notebook alone, and wait for its kernel."""
+        workspace = f"http://127.0.0.1:{self._port}/lab/workspaces/w{secrets.token_hex(4)}"
+        self.page.goto(f"{workspace}/tree/{name}?token={self._token}")
+        self.page.wait_for_function(_KERNEL_IS_IDLE)
+
+    def run_all(self) -> None:
+        """Run every cell, and go back to the top."""
+        self.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+        self.page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(0, 'start')")
+
+    def stop_kernels(self) -> None:
+        self.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+
+
+@contextmanager
+def open_lab(folder: Path) -> Iterator[Lab]:
+    """Serve a scratch folder, which also receives the server's settings and log."""
+    from playwright.sync_api import sync_playwright
+
+    if not CHROMIUM:
+        raise CourseError(NO_CHROMIUM)
+    token = secrets.token_hex(16)
+    with _server(folder, token) as port, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_BROWSER_FLAGS)
+        page = browser.new_page(viewport={"width": 1280, "height": 1100})
+        page.set_default_timeout(PATIENCE_MS)
+        yield Lab(page, port, token)
+        browser.close()
+
+
+@contextmanager
+def _server(folder: Path, token: str) -> Iterator[int]:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    env = {**os.environ, **{name: str(folder / f".{name}") for name in _HOMES}, "JUPYTER_TOKEN": token}
+    log = folder / "lab.log"
+    with log.open("wb") as file:
+        command = [sys.executable, "-m", "jupyterlab", f"--port={port}", *_SERVER_FLAGS]
+        server = subprocess.Popen(command, cwd=folder, env=env, stdout=file, stderr=file)
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while b"is running at" not in log.read_bytes():
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise CourseError(f"JupyterLab did not start: {log.read_text('utf-8', errors='replace')}")
+            time.sleep(0.2)
+        yield port
+    finally:
+        server.terminate()
+        server.wait(60)

@@ -1,0 +1,158 @@
+"""The explorer mechanism, driven as the browser drives it."""
+
+import io
+import threading
+import warnings
+
+import matplotlib
+import numpy as np
+import pytest
+from PIL import Image
+
+from course_lib import CourseError
+from course_lib.pictures import Choice, Click, Clicks, Explorer, Slider
+from course_lib.pictures._png import fast_png
+from course_lib.pictures._style import styled
+
+
+def frame(figure):
+    ax = figure.subplots()
+    ax.set(xlim=(0, 10), ylim=(-2, 2))
+    return ax
+
+
+def plot_height(ax, height):
+    ax.plot([0, 10], [height, height])
+    return f"height {height}"
+
+
+def explorer(draw=plot_height, backdrop=None, **controls):
+    controls = controls or {"height": Slider(-1.0, 1.0, 0.5)}
+    return Explorer(frame, draw, controls, alt="a line", backdrop=backdrop, size=(3, 2))
+
+
+def test_a_slider_redraws_and_reset_restores_the_very_pixels():
+    figure = explorer()
+    first = figure.png
+    figure._inputs["height"].value = -0.25
+    assert figure.line == "height -0.25" and figure.png != first
+    assert figure.reset().png == first and not figure._canvas.figure.axes[0].lines
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_a_sliders_positions_include_its_default(log):
+    widget = Slider(0.3, 900.0, 25.0, log=log)._widget("height")
+    positions = ((np.log10(25) if log else 25) - widget.min) / widget.step
+    assert positions == pytest.approx(round(positions))
+
+
+def test_the_style_does_not_reach_a_students_own_plots():
+    before = dict(matplotlib.rcParams)
+    figure = explorer(lambda ax, height: str(matplotlib.rcParams["axes.spines.top"] / height))
+    assert figure.line == "0.0" and before["axes.spines.top"]
+    with pytest.raises(ZeroDivisionError):
+        figure.set(height=0.0)
+    assert dict(matplotlib.rcParams) == before
+
+
+def test_a_dot_on_the_edge_is_whole_and_one_outside_is_not_drawn():
+    def red_pixels(height):
+        picture = explorer(lambda ax, height: ax.plot(5, height, "or"), height=Slider(-3.0, 3.0, height)).png
+        return (np.asarray(Image.open(io.BytesIO(picture))) == (255, 0, 0, 255)).all(axis=2).sum()
+
+    assert red_pixels(-2.0) == red_pixels(0.0) > red_pixels(-2.4) == 0
+
+
+def test_fast_png_is_lossless():
+    pixels = np.random.default_rng(0).integers(0, 256, (7, 5, 4), dtype=np.uint8)
+    assert np.array_equal(Image.open(io.BytesIO(fast_png(pixels))), pixels)
+
+
+def test_clicks_arrive_in_data_coordinates_at_any_pixel_ratio():
+    def draw(ax, point, points, height):
+        ax.plot(*point, "o")
+
+    controls = {"point": Click((1, 1)), "points": Clicks(limit=2), "height": Slider(-1.0, 1.0, 0.0)}
+    figure = explorer(draw, **controls, both=Click(moves=("height", "height")))
+    left, top, right, bottom = figure._canvas.extent(0)
+    figure._receive({"pixel_ratio": 2})
+    assert Image.open(io.BytesIO(figure.png)).size == (576, 384)
+    for _ in range(3):
+        figure._receive({"click": [left + 0.3 * (right - left), top + 0.1 * (bottom - top)]})
+    assert figure.values["point"] == pytest.approx((3, 1.6)) and len(figure.values["points"]) == 2
+    assert figure.values["height"] == 1
+    assert figure.click(0.001, 0.999).values["point"] == pytest.approx((3, 1.6))
+
+
+def test_a_backdrop_is_redrawn_only_for_its_own_controls():
+    seen = []
+    figure = explorer(
+        lambda ax, height, kind: plot_height(ax, height),
+        lambda ax, kind: seen.append(kind),
+        height=Slider(-1.0, 1.0, 0.5),
+        kind=Choice(["a", "b"]),
+    )
+    figure.set(height=0.1).set(kind="b").set(height=0.2)
+    assert seen == ["a", "b"]
+
+
+def test_an_error_is_shown_in_place_and_clears():
+    figure = explorer(lambda ax, height: plot_height(ax, 0.1 / height))
+    figure._inputs["height"].value = 0.0
+    assert "ZeroDivisionError" in figure.error
+    figure._inputs["height"].value = 1.0
+    assert not figure.error and figure.line == "height 0.1"
+
+
+def warns(ax, height):
+    if height == 1:
+        warnings.warn("careful", stacklevel=1)
+    plot_height(ax, height)
+
+
+@pytest.mark.parametrize(
+    ("draw", "failure"),
+    [
+        (lambda ax, height: plot_height(ax, 0.1 / height), ZeroDivisionError),
+        (warns, UserWarning),
+        (lambda ax, height: plot_height(ax, 0), AssertionError),
+    ],
+)
+def test_a_sweep_fails_on_an_error_a_warning_or_an_idle_control(draw, failure):
+    with pytest.raises(failure):
+        explorer(draw).sweep()
+
+
+def test_misuse_is_explained():
+    with pytest.raises(CourseError, match="set them in the frame"):
+        explorer(lambda ax, height: ax.set_xlim(0, height))
+    with pytest.raises(CourseError, match="off its slider"):
+        explorer().set(height=3)
+    with pytest.raises(CourseError, match="low ≤ default ≤ high"):
+        Slider(1, 0, 5)
+
+
+def test_a_slider_reads_the_browsers_rounding_as_the_round_number():
+    slider = Slider(-1.4, 2.6, 1.0)
+    assert [slider._read(value) for value in (2.2e-16, 1.9999999999999998, 1e-6)] == [0, 2, 1e-6]
+    assert Slider(1e-16, 1.0, 0.1, log=True)._read(1e-16) == 1e-16
+
+
+def test_two_threads_leave_the_users_style_as_it_was():
+    before, inside, second_is_waiting = dict(matplotlib.rcParams), threading.Event(), threading.Event()
+
+    def second():
+        inside.wait()
+        second_is_waiting.set()
+        with styled():
+            first_is_done.wait()
+
+    first_is_done, thread = threading.Event(), threading.Thread(target=second)
+    thread.start()
+    with styled():
+        inside.set()
+        second_is_waiting.wait()
+        thread.join(0.2)
+    first_is_done.set()
+    thread.join()
+    assert dict(matplotlib.rcParams) == before

@@ -1,0 +1,145 @@
+"""The course installed outside a checkout; `descent init`, `open` and `export`."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+from html import unescape
+
+import pytest
+from support import CHAPTERS, ROOT, SHEETS
+
+import course_lib as cl
+from course_tools.cli import main
+from course_tools.notebooks import material
+from course_tools.notebooks.reading import read_notebook
+
+PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check", "--quiet"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("course_lib", "course_tools", "notebooks", "exercises", "solutions"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "requirements.txt", "README.md", "start.py"):
+        shutil.copy(ROOT / name, folder)
+    git = [
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for step in (["init", "-q"], ["add", "."], ["commit", "-qm", "Copy"]):
+        subprocess.run([*git, *step], cwd=folder, check=True)
+    return folder
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_course_lays_itself_out(repository, tmp_path, route):
+    source = f"git+{repository.as_uri()}"
+    if route == "wheel":
+        subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository], check=True)
+        (source,) = tmp_path.glob("*.whl")
+        with zipfile.ZipFile(source) as wheel:
+            assert not any(
+                "solutions" in name or b"playwright" in wheel.read(name)
+                for name in wheel.namelist()
+                if "dist-info" not in name
+            )
+    # A new environment that borrows this one's dependencies, but not its link to the checkout.
+    home = tmp_path / "new env"
+    venv.create(home, symlinks=os.name != "nt")
+    paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
+    with open(os.path.join(paths["purelib"], "borrowed.pth"), "w", encoding="utf-8") as file:
+        file.write(sysconfig.get_path("purelib"))
+    python = shutil.which("python", path=paths["scripts"])
+    subprocess.run(
+        [python, *PIP[1:], "install", "--ignore-installed", *OFFLINE, source], check=True, cwd=tmp_path
+    )
+
+    subprocess.run(
+        [shutil.which("descent", path=paths["scripts"]), "init", "my course"], cwd=tmp_path, check=True
+    )
+    laid = {
+        path.relative_to(tmp_path / "my course").as_posix()
+        for path in (tmp_path / "my course").rglob("*.ipynb")
+    }
+    assert laid == {f"notebooks/{name}.ipynb" for name in CHAPTERS} | {
+        f"exercises/{name}.ipynb" for name in SHEETS
+    }
+    # The cells of a whole chapter, run by the new environment's Python.
+    cells = read_notebook(tmp_path / "my course/notebooks/06_momentum.ipynb").cells
+    program = "\n".join(
+        [
+            "display = print",
+            *(cell.source for cell in cells if cell.cell_type == "code"),
+            "print(cl.__file__)",
+        ]
+    )
+    (tmp_path / "chapter.py").write_text(program, encoding="utf-8")
+    assert b"new env" in subprocess.check_output([python, "-X", "utf8", "chapter.py"], cwd=tmp_path)
+
+
+def test_an_upgrade_adds_and_updates_but_keeps_changed_files(tmp_path, monkeypatch, capsys):
+    def release(**contents):
+        for name, text in contents.items():
+            (tmp_path / name).write_text(text, encoding="utf-8")
+        monkeypatch.setattr(material, "material", lambda: {f"notebooks/{n}": tmp_path / n for n in contents})
+        assert main(["init", str(tmp_path / "course")]) == 0
+        return {
+            path.name: path.read_text(encoding="utf-8") for path in (tmp_path / "course/notebooks").iterdir()
+        }
+
+    release(a="1", b="1")
+    for name in "bd":
+        (tmp_path / "course/notebooks" / name).write_text("mine", encoding="utf-8")
+    assert release(a="2", b="2", c="2", d="2") == {"a": "2", "b": "mine", "c": "2", "d": "mine"}
+    assert "Kept your notebooks/b" in capsys.readouterr().out
+
+
+def test_the_command_needs_no_activated_environment(tmp_path):
+    descent, bare = (
+        shutil.which("descent", path=sysconfig.get_path("scripts")),
+        {**os.environ, "PATH": os.defpath},
+    )
+    subprocess.run([descent, "assign", "06", "--out", tmp_path / "hw"], cwd=ROOT, env=bare, check=True)
+    assert subprocess.check_output([descent, "--version"], env=bare, encoding="utf-8").split() == [
+        "descent",
+        cl.__version__,
+    ]
+
+
+@pytest.mark.parametrize(
+    "words", ["course --port=8999", "--port 8999 course", "--no-browser course --ServerApp.port 8999"]
+)
+def test_open_lays_out_and_hands_flags_to_jupyterlab(tmp_path, words):
+    command = [sys.executable, "-m", "course_tools", "open", *words.split(), "--show-config-json"]
+    shown = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
+    assert all(words in shown for words in ("8999", "127.0.0.1", "notebooks/00_start.ipynb"))
+    assert (tmp_path / "course" / "notebooks" / "00_start.ipynb").exists()
+
+
+def test_export_has_every_picture_formula_and_link(tmp_path, capsys):
+    assert main(["export", str(tmp_path)]) == 0
+    pages = list(tmp_path.rglob("*.html"))
+    assert len(pages) == len(CHAPTERS) + len(SHEETS) + 1
+    for path in pages:
+        page = path.read_text(encoding="utf-8")
+        for link in re.findall(r'href="(?!https?:)([^"#]+)', page):
+            assert (path.parent / link).exists(), f"{path.name} links to {link}"
+        prose = unescape(re.sub(r"<(pre|code|style)\b.*?</\1>|<[^>]*>", "", page, flags=re.DOTALL))
+        assert not re.findall(r".{0,30}[$\\].{0,30}", prose), f"{path.name} has TeX left in it"
+        assert "<script" not in page and "<mi>&</mi>" not in page
+        if path.parent.name == "notebooks":
+            assert "<math" in page and "data:image/png" in page and "No description" not in page
+    (tmp_path / "index.html").write_text("my own page", encoding="utf-8")
+    assert main(["export", str(tmp_path)]) == 1 and "choose another folder" in capsys.readouterr().err
