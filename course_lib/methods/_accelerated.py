@@ -12,7 +12,16 @@ from ._colours import drawn_in
 
 @drawn_in("green")
 def nesterov(f: Oracle, x: Array, *, L: float, mu: float = 0.0) -> Iterates:
-    """Coast first, then take a gradient step from where you have arrived."""
+    """Coast first, then take a gradient step from where you have arrived.
+
+    Args:
+        L: the smoothness constant. A larger one is safe, and slower.
+        mu: the constant of strong convexity, which sets a constant momentum. Leave it at 0 if none is known.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `nesterov_convex`, `nesterov_strongly_convex`, `nesterov_from_distance`.
+    Chapter: 9.
+    """
     previous = x
     for momentum in nesterov_momenta(L, mu):
         y = x + momentum * (x - previous)
@@ -33,7 +42,16 @@ def nesterov_momenta(L: float, mu: float = 0.0) -> Iterator[float]:
 
 @drawn_in("green")
 def fast_gradient(f: Oracle, x: Array, *, L: float, rule: str = "quadratic") -> Iterates:
-    """Similar triangles, with the "quadratic" or the "linear" rule for the weights a."""
+    """Similar triangles, with the "quadratic" or the "linear" rule for the weights a.
+
+    Args:
+        L: the smoothness constant. A larger one is safe, and slower.
+        rule: "quadratic" takes the largest safe weights, and gives the iterates of `nesterov`. "linear" takes k/(2L).
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `fast_gradient_potential`, `fast_gradient_rate`, and `nesterov_convex` for the quadratic rule.
+    Chapter: 9.
+    """
     _require_rule(rule)
     v, A = x, 0.0
     for k in count(1):
@@ -48,7 +66,16 @@ def fast_gradient(f: Oracle, x: Array, *, L: float, rule: str = "quadratic") -> 
 
 @drawn_in("green")
 def strongly_convex_fast_gradient(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
-    """Similar triangles with parabolas for lower models, and no restarts (Doikov, Exercise 3.8.7)."""
+    """Similar triangles with parabolas for lower models, and no restarts (Doikov, Exercise 3.8.7).
+
+    Args:
+        L: the smoothness constant. A larger one is safe, and slower.
+        mu: the constant of strong convexity. A smaller one is safe, and slower.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `strongly_convex_fast_gradient_rate`.
+    Chapter: 9.
+    """
     v, A = x, 0.0
     while True:
         a = _largest_weight(A, L)
@@ -64,7 +91,16 @@ def strongly_convex_fast_gradient(f: Oracle, x: Array, *, L: float, mu: float) -
 
 @drawn_in("sky")
 def adaptive_fast_gradient(f: Oracle, x: Array, *, L0: float = 1.0) -> Iterates:
-    """Similar triangles with a guess of L: doubled until the step gains enough, and then halved."""
+    """Similar triangles with a guess of L: doubled until the step gains enough, and then halved.
+
+    Args:
+        L0: the first guess of L, above 0. A poor one costs little, since the guess doubles or halves.
+
+    Oracle: one `grad` and two `value` at each trial. An iteration makes about two trials. It ignores any domain or
+        regulariser.
+    Theorems: `adaptive_fast_gradient_rate`, `adaptive_fast_gradient_calls`.
+    Chapter: 9.
+    """
     v, A, L = x, 0.0, as_number(L0, "L0", above=0)
     while True:
         a = _largest_weight(A, L)

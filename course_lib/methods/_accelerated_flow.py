@@ -35,7 +35,7 @@ def accelerated_flow(
     times = np.linspace(0, time, samples)
 
     def flow(f: Oracle, x: Array, *, friction: float, fading: float) -> Iterates:
-        def velocity(t: float, state: Array) -> Any:
+        def velocity(t: float, state: Array) -> tuple[Array, Array]:
             position, speed = state
             if t == 0:  # As t -> 0, speed / t tends to the acceleration itself.
                 return speed, -f.grad(position) / (1 + fading)

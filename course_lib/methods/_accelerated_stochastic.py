@@ -10,7 +10,18 @@ from ._stochastic import sample_gradient
 
 @drawn_in("green")
 def accelerated_sgd(f: Oracle, x: Array, *, step: float, batch: int = 1, seed: Seed = 0) -> Iterates:
-    """Similar triangles on sampled gradients, with weights step·k/2. `accelerated_sgd_step` tunes it."""
+    """Similar triangles on sampled gradients, with weights step·k/2. `accelerated_sgd_step` tunes it.
+
+    Args:
+        step: the scale h of the weights, at most 1/(2L). More noise or a longer run needs a smaller one.
+        batch: the number of samples averaged in each gradient. It divides the variance.
+        seed: an integer, or a NumPy generator, for the random draws.
+
+    Oracle: one `sample_grad` (or else `batch` of `grad`) and one `prox` an iteration. It handles a domain or a
+        regulariser, but not both.
+    Theorems: `accelerated_sgd_convex`.
+    Chapter: 17, by subject. No chapter shows it.
+    """
     rng, step, v = as_generator(seed), as_number(step, "step", above=0), x
     for k in count(1):
         a, share = step * k / 2, 2 / (k + 1)

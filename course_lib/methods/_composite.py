@@ -9,7 +9,15 @@ from ._colours import drawn_in
 
 @drawn_in("blue")
 def proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
-    """A gradient step on the smooth part, then the proximal map of the regulariser or the constraint."""
+    """A gradient step on the smooth part, then the proximal map of the regulariser or the constraint.
+
+    Args:
+        L: the smoothness constant of the smooth part. The step is 1/L.
+
+    Oracle: one `grad` and one `prox` an iteration. It handles a domain or a regulariser, but not both.
+    Theorems: `proximal_convex`, `proximal_sublevel`, `proximal_strongly_convex`, `proximal_distance`.
+    Chapter: 10.
+    """
     while True:
         x = f.prox(x - f.grad(x) / L, 1 / L)
         yield x
@@ -17,7 +25,15 @@ def proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
 
 @drawn_in("green")
 def fast_proximal_gradient(f: Oracle, x: Array, *, L: float) -> Iterates:
-    """Nesterov's method with a proximal step in place of the gradient step. Also known as FISTA."""
+    """Nesterov's method with a proximal step in place of the gradient step. Also known as FISTA.
+
+    Args:
+        L: the smoothness constant of the smooth part. The step is 1/L.
+
+    Oracle: one `grad` and one `prox` an iteration. It handles a domain or a regulariser, but not both.
+    Theorems: `fast_proximal_convex`.
+    Chapter: 10.
+    """
     previous = x
     for momentum in nesterov_momenta(L):
         y = x + momentum * (x - previous)
@@ -39,7 +55,16 @@ def model_prox(f: Oracle, y: Array, center: Array, step: float) -> Array:
 
 @drawn_in("blue")
 def fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
-    """The basic method for F(x, f_1(x), …, f_m(x)) (Doikov, Exercise 3.8.3)."""
+    """The basic method for F(x, f_1(x), …, f_m(x)) (Doikov, Exercise 3.8.3).
+
+    Args:
+        alpha: the model's curvature, at least M‖(L_1, …, L_m)‖ for an M-Lipschitz F. With one smooth part it is L.
+
+    Oracle: one `parts` and one `outer_prox` an iteration, and it refuses a domain or a regulariser. On a problem with
+        no parts it asks one `grad` and one `prox`, which handles either.
+    Theorems: `fully_composite_convex`.
+    Chapter: 10.
+    """
     step = 1 / as_number(alpha, "alpha", above=0)
     while True:
         x = model_prox(f, x, x, step)
@@ -48,7 +73,16 @@ def fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
 
 @drawn_in("green")
 def fast_fully_composite(f: Oracle, x: Array, *, alpha: float) -> Iterates:
-    """Similar triangles, with the model's proximal step in place of v's (Doikov, Algorithm 3.3)."""
+    """Similar triangles, with the model's proximal step in place of v's (Doikov, Algorithm 3.3).
+
+    Args:
+        alpha: the model's curvature, at least M‖(L_1, …, L_m)‖ for an M-Lipschitz F. With one smooth part it is L.
+
+    Oracle: one `parts` and one `outer_prox` an iteration, and it refuses a domain or a regulariser. On a problem with
+        no parts it asks one `grad` and one `prox`, which handles either.
+    Theorems: `fast_fully_composite_convex`.
+    Chapter: 10.
+    """
     v, A, alpha = x, 0.0, as_number(alpha, "alpha", above=0)
     while True:
         a = (1 + math.sqrt(1 + 4 * A * alpha)) / (2 * alpha)

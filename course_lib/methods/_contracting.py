@@ -4,13 +4,14 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from itertools import count, islice
-from typing import Any
 
 import numpy as np
 
 from .._core import (
     Array,
+    ArrayLike,
     CourseError,
+    Domain,
     Iterates,
     Method,
     Oracle,
@@ -48,6 +49,18 @@ def contracting_point(
 
     The inner run ends once |∇h| ≤ tol, a number or a function of k ≥ 1, or else after `inner_steps`.
     Notes `A`, `v`, the `residual` |∇h(v)| and the inner `steps` taken.
+
+    Args:
+        inner: a method with its parameters filled in, such as `partial(gradient_descent, step=0.5)`.
+        weights: the function from k ≥ 1 to A_k. The gap falls like 1/A_k, but faster growth makes each h harder.
+        mirror: the function d whose divergence is added to h. By default it is the Euclidean one.
+        tol: the norm of ∇h that ends an inner run, a number or a function of k ≥ 1. The rate needs a small sum.
+        inner_steps: the most steps that one inner run may take.
+
+    Oracle: whatever `inner` asks, and one `grad` at each inner point for the stopping test, which `inner` shares. With
+        a domain the test adds one `project`, and `inner` must keep to it. It refuses a regulariser.
+    Theorems: `contracting_rate`, `contracting_inexact`.
+    Chapter: 21.
     """
     mirror, A, v = _as_mirror(f, x, mirror), 0.0, x
     for k in count(1):
@@ -62,7 +75,17 @@ def contracting_point(
 
 @drawn_in("olive")
 def contracting_gradient(f: Oracle, x: Array, *, L: float, tol: Step = 1e-9) -> Iterates:
-    """Gradient descent inside the scheme. With A_k = k²/(4L), each h has curvatures from 1 to 2."""
+    """Gradient descent inside the scheme. With A_k = k²/(4L), each h has curvatures from 1 to 2.
+
+    Args:
+        L: the smoothness constant, which sets the weights.
+        tol: the norm of ∇h that ends an inner run, a number or a function of k ≥ 1. The rate needs a small sum.
+
+    Oracle: one `grad` for each inner step, and one more an iteration. With a domain, each inner step and each stopping
+        test adds one `project`. It refuses a regulariser.
+    Theorems: `contracting_gradient_rate`, `contracting_rate`, `contracting_inexact`.
+    Chapter: 21.
+    """
     L = as_number(L, "L", above=0)
     inner = partial(gradient_descent if f.domain is None else subgradient, step=2 / 3)
     return contracting_point(f, x, inner=inner, weights=lambda k: k**2 / (4 * L), tol=tol)
@@ -70,7 +93,17 @@ def contracting_gradient(f: Oracle, x: Array, *, L: float, tol: Step = 1e-9) -> 
 
 @drawn_in("green")
 def accelerated_cubic_newton(f: Oracle, x: Array, *, H: float, tol: Step = 1e-9) -> Iterates:
-    """Cubic Newton inside the scheme. With A_k = k³/H and H ≥ L2, each h has a 29-Lipschitz Hessian."""
+    """Cubic Newton inside the scheme. With A_k = k³/H and H ≥ L2, each h has a 29-Lipschitz Hessian.
+
+    Args:
+        H: the Hessian's Lipschitz constant L2, or more. It sets the weights.
+        tol: the norm of ∇h that ends an inner run, a number or a function of k ≥ 1. The rate needs a small sum.
+
+    Oracle: one `grad` and one `hess` for each inner step, and one more `grad` an iteration. It refuses a domain or a
+        regulariser.
+    Theorems: `accelerated_cubic_rate`, `contracting_rate`.
+    Chapter: 21.
+    """
     require_unconstrained(f, "accelerated_cubic_newton")
     H, inner = as_number(H, "H", above=0), partial(cubic_newton, H=29)
     return contracting_point(
@@ -81,7 +114,7 @@ def accelerated_cubic_newton(f: Oracle, x: Array, *, H: float, tol: Step = 1e-9)
 class CubedNormMirror(Mirror):
     """d(x) = |x - center|³/3. Its Hessian is 2-Lipschitz, and divergence(y, x) ≥ |y - x|³/6."""
 
-    def __init__(self, center: Any) -> None:
+    def __init__(self, center: ArrayLike) -> None:
         self.center = as_array(center, "center")
 
     def value(self, x: Array) -> float:
@@ -95,7 +128,7 @@ class CubedNormMirror(Mirror):
         r = length(offset)
         return r * np.eye(offset.size) + np.outer(offset, offset / (r or 1.0))
 
-    def domain_for(self, x0: Array, domain: Any = None) -> Any:
+    def domain_for(self, x0: Array, domain: Domain | None = None) -> Domain | None:
         if x0.shape != self.center.shape:
             raise CourseError(
                 f"The center has shape {self.center.shape}, but x0 {x0.shape}: make them agree."

@@ -1,17 +1,25 @@
 """Newton's method with cubic regularisation (Nesterov and Polyak, 2006)."""
 
-from typing import Any
-
-from .._core import Array, CourseError, Iterates, Oracle, as_number
-from ..norms import induced_by
+from .._core import Array, ArrayLike, CourseError, Iterates, Oracle, as_number
+from ..norms import Induced, induced_by
 from ._colours import drawn_in
 from ._requirements import require_unconstrained
 from ._subproblem import QuadraticModel
 
 
 @drawn_in("indigo")
-def cubic_newton(f: Oracle, x: Array, *, H: float, B: Any = None) -> Iterates:
-    """Move to a global minimiser of the Taylor quadratic plus H|s|³/6, where |s|² = ⟨Bs, s⟩."""
+def cubic_newton(f: Oracle, x: Array, *, H: float, B: ArrayLike | Induced | None = None) -> Iterates:
+    """Move to a global minimiser of the Taylor quadratic plus H|s|³/6, where |s|² = ⟨Bs, s⟩.
+
+    Args:
+        H: the weight of the cubic term. The Hessian's Lipschitz constant L2, or more, is safe.
+        B: the positive definite matrix of the norm, or an `Induced` norm. By default it is the identity.
+
+    Oracle: one `grad` and one `hess` an iteration. It refuses a domain or a regulariser.
+    Theorems: `cubic_new_gradient`, `cubic_descent`, `cubic_progress`, `cubic_stationary`, `cubic_curvature`,
+        `cubic_step_length`, `cubic_local`, `cubic_convex`, `cubic_uniformly_convex`.
+    Chapter: 20, 21.
+    """
     require_unconstrained(f, "cubic_newton")
     norm = induced_by(B, x.size)
     while True:
@@ -20,8 +28,20 @@ def cubic_newton(f: Oracle, x: Array, *, H: float, B: Any = None) -> Iterates:
 
 
 @drawn_in("indigo")
-def adaptive_cubic_newton(f: Oracle, x: Array, *, H0: float = 1.0, B: Any = None) -> Iterates:
-    """Double H until f is below the model at the model's minimiser. Step there, and halve H."""
+def adaptive_cubic_newton(
+    f: Oracle, x: Array, *, H0: float = 1.0, B: ArrayLike | Induced | None = None
+) -> Iterates:
+    """Double H until f is below the model at the model's minimiser. Step there, and halve H.
+
+    Args:
+        H0: the first guess of H, above 0. A poor one costs little, since the guess doubles or halves.
+        B: the positive definite matrix of the norm, or an `Induced` norm. By default it is the identity.
+
+    Oracle: one `grad` and one `hess` an iteration, and one `value` at the start and at each trial. An iteration makes
+        about two trials. It refuses a domain or a regulariser.
+    Theorems: `adaptive_cubic_calls`.
+    Chapter: 20.
+    """
     require_unconstrained(f, "adaptive_cubic_newton")
     H, norm, value = as_number(H0, "H0", above=0), induced_by(B, x.size), f.value(x)
     while True:

@@ -1,11 +1,10 @@
 """Methods that keep a set around the minimiser, and cut it down."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, as_number, length
+from .._core import Array, CourseError, Domain, Iterates, Oracle, as_number, length
 from ..sets import Box, ConvexSet, Polyhedron
 from ._colours import drawn_in
 from ._localizers import Localizer, Polytope
@@ -17,7 +16,12 @@ _MOST_FOR_CENTROID = 5
 
 @drawn_in("olive")
 def bisection(f: Oracle, x: Array) -> Iterates:
-    """Keep the side of the interval on which f goes down, and ask next at its middle."""
+    """Keep the side of the interval on which f goes down, and ask next at its middle.
+
+    Oracle: one `grad` an iteration. It needs a bounded interval as the domain, and refuses a regulariser.
+    Theorems: `bisection_gap`.
+    Chapter: 15.
+    """
     lower, upper = interval_of(f.domain, x)
     x = np.clip(x, lower, upper)
     while slope := _slope(f, x).item():
@@ -31,7 +35,16 @@ def bisection(f: Oracle, x: Array) -> Iterates:
 
 @drawn_in("pink")
 def ellipsoid(f: Oracle, x: Array, *, radius: float) -> Iterates:
-    """The ellipsoid method, from the ball of this radius around x. It yields the latest feasible centre."""
+    """The ellipsoid method, from the ball of this radius around x. It yields the latest feasible centre.
+
+    Args:
+        radius: that of the first ball, which should hold the domain or, without one, a minimiser.
+
+    Oracle: one `grad` an iteration. At a centre outside the domain it cuts along the domain's separating plane instead,
+        or asks `project` to find one. It refuses a regulariser.
+    Theorems: `ellipsoid_gap`, `ellipsoid_volume`, `ellipsoid_keeps_minimizer`, `cutting_plane_gap`.
+    Chapter: 15.
+    """
     center, B = x, _first_ball(f, x, radius)
     size, shrinkage = radius, ellipsoid_shrinkage(x.size)
     while True:
@@ -63,7 +76,16 @@ def ellipsoid_shrinkage(n: int) -> float:
 
 @drawn_in("pink")
 def cutting_plane(f: Oracle, x: Array, *, localizer: Localizer) -> Iterates:
-    """Ask, cut, move to the centre of what is left. It yields the latest feasible centre."""
+    """Ask, cut, move to the centre of what is left. It yields the latest feasible centre.
+
+    Args:
+        localizer: the first set, such as `Polytope.of(box)`. It should hold the domain or, without one, a minimiser.
+
+    Oracle: one `grad` an iteration. At a centre outside the domain it cuts along the domain's separating plane instead,
+        or asks `project` to find one. It refuses a regulariser.
+    Theorems: `cutting_plane_gap`.
+    Chapter: 15.
+    """
     center = x
     while (g := _cut_at(f, center)).any() and (smaller := localizer.cut(center, g)):
         localizer, center = smaller, smaller.center
@@ -77,11 +99,19 @@ def center_of_gravity(f: Oracle, x: Array, *, radius: float | None = None) -> It
     """Keep every cut, and ask at the exact centroid of what is left. For up to five variables.
 
     It starts from the cube that reaches `radius` to each side of x or, by default, from the domain.
+
+    Args:
+        radius: half the side of a cube that holds a minimiser. Omit it if the domain is a bounded Box or Polyhedron.
+
+    Oracle: one `grad` an iteration. At a centre outside the domain it cuts along the domain's separating plane instead,
+        or asks `project` to find one. It refuses a regulariser.
+    Theorems: `center_of_gravity_gap`, `cutting_plane_gap`.
+    Chapter: 15.
     """
     yield from cutting_plane(f, x, localizer=first_polytope(f.domain, x, radius))
 
 
-def interval_of(domain: Any, x: Array) -> tuple[Array, Array]:
+def interval_of(domain: Domain | None, x: Array) -> tuple[Array, Array]:
     if x.size != 1:
         raise CourseError(f"Bisection is for one variable, but x has {x.size}: use cl.methods.ellipsoid.")
     if not isinstance(domain, ConvexSet) or domain.outer_radius(x) == math.inf:
@@ -89,7 +119,7 @@ def interval_of(domain: Any, x: Array) -> tuple[Array, Array]:
     return domain.linear_min(np.ones(x.shape)), domain.linear_min(-np.ones(x.shape))
 
 
-def first_polytope(domain: Any, x: Array, radius: float | None) -> Polytope:
+def first_polytope(domain: Domain | None, x: Array, radius: float | None) -> Polytope:
     if x.ndim != 1 or x.size > _MOST_FOR_CENTROID:
         raise CourseError(
             f"Exact centroids are out of reach unless x is a vector of at most {_MOST_FOR_CENTROID} entries, "
@@ -108,7 +138,7 @@ def first_polytope(domain: Any, x: Array, radius: float | None) -> Polytope:
     return Polytope.of(start)
 
 
-def _with_shape(domain: Any, x: Array) -> Any:
+def _with_shape(domain: Domain | None, x: Array) -> Domain | None:
     if isinstance(domain, Box) and domain.shape is None:
         return Box(np.full(x.shape, domain.lower.item()), np.full(x.shape, domain.upper.item()))
     return domain
@@ -124,7 +154,7 @@ def _first_ball(f: Oracle, x: Array, radius: float) -> Array:
     return as_number(radius, "radius", above=0) * np.eye(x.size)
 
 
-def _require_volume(domain: Any) -> None:
+def _require_volume(domain: Domain | None) -> None:
     if getattr(domain, "inner_radius", None) == 0:
         raise CourseError(
             f"{domain!r} is flat, so no centre would land in it: eliminate a variable for each equation, "

@@ -23,6 +23,15 @@ def path_following(f: Oracle, x: Array, *, tol: float = 1e-6, gamma: float = 0.1
     """Short steps along the central path, until the gap is certain to be at most `tol` (Doikov, Algorithm 5.1).
 
     It starts from any point strictly inside a bounded set. The theory covers `gamma` up to 0.1.
+
+    Args:
+        tol: the gap to certify, above 0. The number of steps grows like log(1/tol).
+        gamma: how far t moves in a step, as a multiple of 1/|c| in the local norm. A larger one may leave the set.
+
+    Oracle: two `grad` at the start, to read the linear cost, and `barrier` if the problem has one, or else it builds
+        the domain's. The barrier's derivatives are not counted. It needs a bounded set, and refuses a regulariser.
+    Theorems: `path_proximity`, `path_cost_norm`, `near_path_gap`, `path_following_rate`.
+    Chapter: 19.
     """
     c, F = cost_and_barrier(f, x)
     newton, last_t = NewtonSteps(F, gamma), certifying_t(c, F, tol)
@@ -37,7 +46,13 @@ def path_following(f: Oracle, x: Array, *, tol: float = 1e-6, gamma: float = 0.1
 
 @drawn_in("indigo")
 def auxiliary_path(f: Oracle, x: Array) -> Leg:
-    """From any inner point to the analytic centre, backwards along the path that passes through that point."""
+    """From any inner point to the analytic centre, backwards along the path that passes through that point.
+
+    Oracle: one `barrier`, or else it builds the domain's. The barrier's derivatives are not counted. It needs a bounded
+        set, and ignores the cost and any regulariser.
+    Theorems: none. Those about the path begin at the centre, where this ends.
+    Chapter: 19.
+    """
     F = barrier_of(f, x)
     x = yield from clear_of_the_boundary(f, F, x)
     newton = NewtonSteps(F)
@@ -52,7 +67,17 @@ def auxiliary_path(f: Oracle, x: Array) -> Leg:
 
 @drawn_in("sky")
 def long_step_path_following(f: Oracle, x: Array, *, tol: float = 1e-6, growth: float = 10.0) -> Iterates:
-    """Multiply t by `growth`, return to the path by Newton steps with a line search, and repeat."""
+    """Multiply t by `growth`, return to the path by Newton steps with a line search, and repeat.
+
+    Args:
+        tol: the gap to certify, above 0. The number of steps grows like log(1/tol).
+        growth: the factor for t, above 1. A larger one makes fewer returns to the path, and each takes more steps.
+
+    Oracle: two `grad` at the start, to read the linear cost, and `barrier` if the problem has one, or else it builds
+        the domain's. The barrier's derivatives are not counted. It needs a bounded set, and refuses a regulariser.
+    Theorems: `path_cost_norm`, `near_path_gap`, at the iterates that are near the path.
+    Chapter: 19.
+    """
     c, F = cost_and_barrier(f, x)
     growth, last_t = as_number(growth, "growth", above=1), certifying_t(c, F, tol)
     x = yield from clear_of_the_boundary(f, F, x)
@@ -65,7 +90,16 @@ def long_step_path_following(f: Oracle, x: Array, *, tol: float = 1e-6, growth: 
 
 @drawn_in("indigo")
 def central_path(f: Oracle, x: Array, *, times: Iterable[float]) -> Iterates:
-    """The points of the central path itself, one for each t in `times`. Rising times are the quickest."""
+    """The points of the central path itself, one for each t in `times`. Rising times are the quickest.
+
+    Args:
+        times: the values of t, each at least 0. The point for t = 0 is the analytic centre.
+
+    Oracle: two `grad` at the start, to read the linear cost, and `barrier` if the problem has one, or else it builds
+        the domain's. The barrier's derivatives are not counted. It needs a bounded set, and refuses a regulariser.
+    Theorems: `central_path_gap`, `path_cost_norm`.
+    Chapter: 19.
+    """
     c, F = cost_and_barrier(f, x)
     x, reached = F.center(x), 0.0
     for t in as_array(list(times) if isinstance(times, Iterable) else times, "times").ravel().tolist():

@@ -5,13 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Method, Oracle, Problem, as_array, as_number, run
+from .._core import Array, ArrayLike, CourseError, Iterates, Method, Oracle, Problem, as_array, as_number, run
 from ._colours import drawn_in
 
 
 @drawn_in("pink")
 def conjugate_gradient(f: Oracle, x: Array, *, tol: float = 1e-14) -> Iterates:
-    """Minimise a convex quadratic. It ends once the gradient has shrunk by the factor `tol`."""
+    """Minimise a convex quadratic. It ends once the gradient has shrunk by the factor `tol`.
+
+    Args:
+        tol: the share of the first gradient's norm at which to stop. The default is near rounding error.
+
+    Oracle: one `grad` at the start, then one `hess_vec` an iteration. Failing that it asks one `hess` in all, or else
+        one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `cg_termination`, `cg_halving`, `cg_polynomial`, `cg_rate`, `cg_convex`.
+    Chapter: 7.
+    """
     r = f.grad(x)
     p, times = r.copy(), hessian_product(f, x, r.copy())
     size = start = np.vdot(r, r)
@@ -28,7 +37,16 @@ def conjugate_gradient(f: Oracle, x: Array, *, tol: float = 1e-14) -> Iterates:
 
 @drawn_in("sky")
 def chebyshev(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
-    """A heavy ball whose changing coefficients make every iterate minimax over the spectrum [mu, L]."""
+    """A heavy ball whose changing coefficients make every iterate minimax over the spectrum [mu, L].
+
+    Args:
+        L: an upper bound on the Hessian's eigenvalues. With too small a one it can diverge.
+        mu: a lower bound on them, above 0. The tighter the two bounds, the faster it is.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `chebyshev_rate`.
+    Chapter: 7.
+    """
     step, spread = 2 / (L + as_number(mu, "mu", above=0)), (L - mu) / (L + mu)
     x, previous, weight = x - step * f.grad(x), x, 2.0
     while True:
@@ -68,7 +86,7 @@ def _curvature(p: Array, Ap: Array) -> float:
 
 
 def residual_polynomials(
-    method: Method, problem: Problem, iterations: int, at: Any, /, **parameters: Any
+    method: Method, problem: Problem, iterations: int, at: ArrayLike, /, **parameters: Any
 ) -> Array:
     """Row k holds P_k at the points `at`, where the method gives x_k - x* = P_k(A)(x_0 - x*) on this quadratic.
 

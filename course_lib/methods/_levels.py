@@ -1,18 +1,28 @@
 """Minimisation as a sequence of feasibility problems."""
 
 from collections.abc import Callable
-from typing import Any
 
-from .._core import Array, CourseError, Iterates, Oracle, as_array, as_number
+from .._core import Array, ArrayLike, CourseError, Iterates, Oracle, as_array, as_number
 from ._colours import drawn_in
 
 
 @drawn_in("blue")
-def level_bisection(f: Oracle, x: Array, *, lower: float, find: Callable[[float], Any]) -> Iterates:
+def level_bisection(
+    f: Oracle, x: Array, *, lower: float, find: Callable[[float], ArrayLike | None]
+) -> Iterates:
     """Bisect on the optimal value, which is at least `lower`. It needs no convexity.
 
     `find(t)` returns a feasible point where the objective is at most t, or None if there is none. The method
     yields the last point found, and ends when no float is left between its two levels.
+
+    Args:
+        lower: a number that is at most the optimal value. Each iteration halves the range above it.
+        find: the solver of the feasibility problem at a level. It is called once an iteration.
+
+    Oracle: one `value`, at the start, which must be in the domain. After that the domain and the regulariser are left
+        to `find`.
+    Theorems: `level_bisection_gap`.
+    Chapter: 1, by subject. No chapter shows it.
     """
     if not callable(find):
         raise CourseError("find must be a function of the level t that returns a point or None.")

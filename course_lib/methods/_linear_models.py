@@ -12,7 +12,16 @@ _PRODUCTS = {"value": 1, "grad": 2, "hess_vec": 3, "predictions": 1, "grad_given
 
 @drawn_in("sky")
 def thrifty_gradient(f: Oracle, x: Array, *, L0: float = 1.0) -> Iterates:
-    """`adaptive_gradient` for a linear model. It keeps z = Ax, so that trying a step costs no product."""
+    """`adaptive_gradient` for a linear model. It keeps z = Ax, so that trying a step costs no product.
+
+    Args:
+        L0: the first guess of L, above 0. A poor one costs little, since the guess doubles or halves.
+
+    Oracle: one `predictions` at the start. Then one `value_given`, one `grad_given` and one `predictions` an iteration,
+        and one `value_given` at each trial. It refuses a domain or a regulariser.
+    Theorems: `adaptive_nonconvex`, `adaptive_convex`.
+    Chapter: 11.
+    """
     L, z = _first_guess(f, L0), f.predictions(x)
     while True:
         value, g = f.value_given(x, z), f.grad_given(x, z)
@@ -29,7 +38,16 @@ def thrifty_gradient(f: Oracle, x: Array, *, L0: float = 1.0) -> Iterates:
 
 @drawn_in("green")
 def thrifty_fast_gradient(f: Oracle, x: Array, *, L0: float = 1.0) -> Iterates:
-    """`adaptive_fast_gradient` for a linear model. It keeps Ax and Av, so that each try costs two products."""
+    """`adaptive_fast_gradient` for a linear model. It keeps Ax and Av, so that each try costs two products.
+
+    Args:
+        L0: the first guess of L, above 0. A poor one costs little, since the guess doubles or halves.
+
+    Oracle: one `predictions` at the start. Then one `grad_given`, one `predictions` and two `value_given` at each
+        trial. An iteration makes about two trials. It refuses a domain or a regulariser.
+    Theorems: `adaptive_fast_gradient_rate`.
+    Chapter: 11.
+    """
     L, v, total = _first_guess(f, L0), x, 0.0
     Ax = Av = f.predictions(x)
     while True:

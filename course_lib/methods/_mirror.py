@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, Step, as_number, formerly
+from .._core import Array, CourseError, Domain, Iterates, Oracle, Step, as_number, formerly
 from ..mirrors import Mirror
 from ._colours import drawn_in
 from ._requirements import require_no_regularizer
@@ -15,7 +15,18 @@ from ._requirements import require_no_regularizer
 
 @drawn_in("green")
 def mirror_descent(f: Oracle, x: Array, *, step: Step, mirror: Mirror) -> Iterates:
-    """Take gradient steps on the image of x under `mirror`, such as cl.mirrors.Entropy()."""
+    """Take gradient steps on the image of x under `mirror`, such as cl.mirrors.Entropy().
+
+    Args:
+        step: a number, or a function of k = 0, 1, 2, ... `mirror_step_size` gives the best constant.
+        mirror: the geometry, from `cl.mirrors`: `Entropy()` on a simplex, `VonNeumann()` on a spectraplex, and
+            otherwise `Euclidean()`.
+
+    Oracle: one `grad` an iteration. The Euclidean mirror adds one `project`, and the entropies keep to their domains
+        without it. It refuses a regulariser.
+    Theorems: `mirror_certificate`, `mirror_average`, `exponential_weights`.
+    Chapter: 16.
+    """
     _domain_of(f, x, mirror)
     image = mirror.grad(x)
     for k in count():
@@ -31,6 +42,17 @@ def certified_mirror_descent(
     """Yield the averages of mirror descent, and stop once they are proved to be within `tol` of optimal.
 
     Notes `certificate`, an upper bound on the gap. On a game it also notes `dual`, the opponent's strategy.
+
+    Args:
+        step: a number, or a function of k = 0, 1, 2, ... `mirror_step_size` gives the best constant.
+        mirror: the geometry, from `cl.mirrors`: `Entropy()` on a simplex, `VonNeumann()` on a spectraplex, and
+            otherwise `Euclidean()`.
+        tol: the certified gap at which to stop. At 0 it stops only at a proved minimiser.
+
+    Oracle: those of `mirror_descent`: one `grad` an iteration, and `project` for the Euclidean mirror. On a game it
+        adds one `best_reply`. It needs a bounded domain that holds the start, and refuses a regulariser.
+    Theorems: `mirror_certificate`, `mirror_average`, `mirror_duality_gap`, `exponential_weights`.
+    Chapter: 16.
     """
     domain, tol = _bounded_domain_of(f, x, mirror), as_number(tol, "tol", at_least=0)
     weight, paid, mean, slope, dual = 0.0, 0.0, 0 * x, 0 * x, 0.0
@@ -67,7 +89,7 @@ def _queries(f: Oracle, x: Array, step: Step, mirror: Mirror) -> Iterator[tuple[
         x, image = mirror.nearest(image - h * g, f.project)
 
 
-def _domain_of(f: Oracle, x: Array, mirror: Mirror) -> Any:
+def _domain_of(f: Oracle, x: Array, mirror: Mirror) -> Domain | None:
     if not isinstance(mirror, Mirror):
         raise CourseError(
             f"mirror is {mirror!r}: pass cl.mirrors.Entropy(), Euclidean() or VonNeumann(), with the brackets."
@@ -78,7 +100,7 @@ def _domain_of(f: Oracle, x: Array, mirror: Mirror) -> Any:
 
 def _bounded_domain_of(f: Oracle, x: Array, mirror: Mirror) -> Any:
     domain = _domain_of(f, x, mirror)
-    if not hasattr(domain, "linear_min"):
+    if domain is None or not hasattr(domain, "linear_min"):
         raise CourseError(
             "A certificate minimises a linear function over the domain: give the problem a bounded one, "
             "such as cl.sets.Ball(center, radius)."

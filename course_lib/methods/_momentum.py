@@ -18,7 +18,7 @@ def heavy_ball(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates
         momentum: the share β of the last move to repeat, from 0 up to 1. `polyak_tuning` gives both.
 
     Oracle: one `grad` an iteration. It ignores any domain or regulariser.
-    Theorems: `heavy_ball_quadratic`, `heavy_ball_any_tuning`, `heavy_ball_simple_tuning`.
+    Theorems: `heavy_ball_distance`, `heavy_ball_quadratic`, `heavy_ball_any_tuning`, `heavy_ball_simple_tuning`.
     Chapter: 6.
     """
     previous = x
@@ -29,7 +29,16 @@ def heavy_ball(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates
 
 @drawn_in("orange")
 def summed_gradient_form(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates:
-    """The heavy ball through a discounted sum of gradients (Doikov, (3.44))."""
+    """The heavy ball through a discounted sum of gradients (Doikov, (3.44)).
+
+    Args:
+        step: the multiple h of the sum to take away. The iterates are those of `heavy_ball` with the same arguments.
+        momentum: the share β of the sum to keep, from 0 up to 1. `polyak_tuning` gives both.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `heavy_ball_distance`, `heavy_ball_quadratic`, `heavy_ball_any_tuning`, `heavy_ball_simple_tuning`.
+    Chapter: 6.
+    """
     s = 0 * x
     while True:
         s = momentum * s + f.grad(x)
@@ -42,7 +51,18 @@ def summed_gradient_form(f: Oracle, x: Array, *, step: float, momentum: float) -
 def averaged_gradient_form(
     f: Oracle, x: Array, *, learning_rate: float, momentum: float, warm: bool = False
 ) -> Iterates:
-    """The heavy ball through a moving average of gradients (Waldspurger, Algorithm 3, if `warm`)."""
+    """The heavy ball through a moving average of gradients (Waldspurger, Algorithm 3, if `warm`).
+
+    Args:
+        learning_rate: the multiple of the average to take away. It is the heavy ball's step over 1 - momentum.
+        momentum: the share of the average to keep, from 0 up to 1. `to_averaged_gradient` converts a tuning.
+        warm: whether the average starts at the first gradient. Otherwise it starts at 0, as the heavy ball does.
+
+    Oracle: one `grad` an iteration, and one more at the start if `warm`. It ignores any domain or regulariser.
+    Theorems: `heavy_ball_distance`, `heavy_ball_quadratic`, `heavy_ball_any_tuning`, `heavy_ball_simple_tuning`, unless
+        it is warm. Give the check the heavy ball's step.
+    Chapter: 6.
+    """
     m = f.grad(x) if warm else 0 * x
     while True:
         m = momentum * m + (1 - momentum) * f.grad(x)
@@ -78,21 +98,29 @@ def heavy_ball_matrix(step: float, momentum: float, curvature: float) -> Array:
     return np.array([[1 + momentum - step * curvature, -momentum], [1.0, 0.0]])
 
 
-def heavy_ball_radius(step: Any, momentum: Any, curvature: Any) -> Any:
+def heavy_ball_radius(step: float | Array, momentum: float | Array, curvature: float | Array) -> Any:
     """The spectral radius of `heavy_ball_matrix`, for momentum >= 0. Arrays broadcast."""
     half_trace = np.abs(1 + momentum - step * curvature) / 2
     discriminant = half_trace**2 - momentum
     return np.where(discriminant > 0, half_trace + np.sqrt(np.abs(discriminant)), np.sqrt(momentum))[()]
 
 
-def heavy_ball_rate(step: Any, momentum: Any, L: float, mu: float) -> Any:
+def heavy_ball_rate(step: float | Array, momentum: float | Array, L: float, mu: float) -> Any:
     """The worst spectral radius over curvatures in [mu, L], which is always found at an end."""
     return np.maximum(heavy_ball_radius(step, momentum, mu), heavy_ball_radius(step, momentum, L))
 
 
 @drawn_in("sky")
 def frictionless_averages(f: Oracle, x: Array, *, L: float) -> Iterates:
-    """Run the heavy ball with momentum 1 and step 1/L. The k-th point yielded is the mean of x_0 … x_{k-1}."""
+    """Run the heavy ball with momentum 1 and step 1/L. The k-th point yielded is the mean of x_0 … x_{k-1}.
+
+    Args:
+        L: the smoothness constant. A larger one is safe, and slower.
+
+    Oracle: one `grad` an iteration, after the first. It ignores any domain or regulariser.
+    Theorems: `frictionless_gradient`.
+    Chapter: 6.
+    """
     total, k = x, 1
     yield x
     for point in heavy_ball(f, x, step=1 / L, momentum=1.0):
@@ -102,7 +130,16 @@ def frictionless_averages(f: Oracle, x: Array, *, L: float) -> Iterates:
 
 @drawn_in("olive")
 def restarted_frictionless(f: Oracle, x: Array, *, L: float, mu: float) -> Iterates:
-    """Every ceil(sqrt(12 L / mu)) steps, restart from the average with the least gradient."""
+    """Every ceil(sqrt(12 L / mu)) steps, restart from the average with the least gradient.
+
+    Args:
+        L: the smoothness constant. A larger one is safe, and slower.
+        mu: the constant of strong convexity, above 0. A smaller one is safe, and makes the rounds longer.
+
+    Oracle: two `grad` an iteration, but one in the first of each round. It ignores any domain or regulariser.
+    Theorems: `frictionless_restarts`.
+    Chapter: 6.
+    """
     period = math.ceil(math.sqrt(12 * L / as_number(mu, "mu", above=0)))
     while True:
         least = math.inf

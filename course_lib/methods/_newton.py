@@ -1,7 +1,6 @@
 """Newton's method, with full and with damped steps."""
 
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,12 @@ from ._requirements import require_unconstrained
 
 @drawn_in("pink")
 def newton(f: Oracle, x: Array) -> Iterates:
-    """Go to the stationary point of the quadratic model, be it a minimum or not."""
+    """Go to the stationary point of the quadratic model, be it a minimum or not.
+
+    Oracle: one `grad` and one `hess` an iteration. It refuses a domain or a regulariser.
+    Theorems: `newton_one_step`, `newton_quadratic`, `newton_gradient_region`, `decrement_distance`.
+    Chapter: 18.
+    """
     require_unconstrained(f, "newton")
     for k in count():
         x = x - _solve(f.hess(x), f.grad(x), k)
@@ -22,7 +26,15 @@ def newton(f: Oracle, x: Array) -> Iterates:
 
 @drawn_in("orange")
 def damped_newton(f: Oracle, x: Array, *, M_sc: float = 2.0) -> Iterates:
-    """Newton's step, shortened to stay in Dikin's ellipsoid. `M_sc` is the constant of self-concordance."""
+    """Newton's step, shortened to stay in Dikin's ellipsoid. `M_sc` is the constant of self-concordance.
+
+    Args:
+        M_sc: 2 suits a logarithmic barrier. A larger one shortens the steps, and 0 gives Newton's full step.
+
+    Oracle: one `grad` and one `hess` an iteration. It refuses a domain or a regulariser.
+    Theorems: `damped_newton_decrease`, `decrement_distance`.
+    Chapter: 18.
+    """
     require_unconstrained(f, "damped_newton")
     M_sc = as_number(M_sc, "M_sc", at_least=0)
     while (g := f.grad(x)).any():
@@ -31,7 +43,7 @@ def damped_newton(f: Oracle, x: Array, *, M_sc: float = 2.0) -> Iterates:
         yield x
 
 
-def _solve(hessian: Any, g: Array, k: int) -> Array:
+def _solve(hessian: Array, g: Array, k: int) -> Array:
     """The d with Hd = g, by an LU factorisation, since H may be indefinite.
 
     A singular Hessian at the start is an error. Later it is where a run that is escaping ends, as the

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Method, Oracle, Problem, as_array, as_count, run
+from .._core import Array, ArrayLike, CourseError, Iterates, Method, Oracle, Problem, as_array, as_count, run
 from ..sets import Simplex
 from ._colours import drawn_in
 
@@ -27,7 +27,7 @@ class OnlinePlay:
 
 def play_online(
     method: Method,
-    losses: Any,
+    losses: ArrayLike | Callable[[Array], ArrayLike],
     *,
     experts: int | None = None,
     rounds: int | None = None,
@@ -69,7 +69,13 @@ def play_online(
 
 @drawn_in("orange")
 def follow_the_leader(f: Oracle, x: Array) -> Iterates:
-    """Play whatever would have been best so far. It is natural, and an adversary makes it lose every round."""
+    """Play whatever would have been best so far. It is natural, and an adversary makes it lose every round.
+
+    Oracle: one `grad` an iteration. It minimises a linear function over the domain, which must be bounded, and ignores
+        any regulariser.
+    Theorems: none. Its regret can grow in proportion to the number of rounds.
+    Chapter: 16.
+    """
     if not hasattr(f.domain, "linear_min"):
         raise CourseError("follow_the_leader minimises a linear function: give the problem a bounded domain.")
     domain: Any = f.domain
@@ -84,7 +90,9 @@ class _Over(Exception):
     """A method that asks more than once between yields has used up the rounds."""
 
 
-def _schedule(losses: Any, experts: Any, rounds: Any) -> tuple[Callable[[Array], Any], int, int]:
+def _schedule(
+    losses: ArrayLike | Callable[[Array], ArrayLike], experts: int | None, rounds: int | None
+) -> tuple[Callable[[Array], ArrayLike], int, int]:
     if callable(losses):
         return losses, as_count(experts, "experts", at_least=1), as_count(rounds, "rounds", at_least=1)
     table = as_array(losses, "losses")

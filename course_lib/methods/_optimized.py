@@ -8,7 +8,16 @@ from ._colours import drawn_in
 
 @drawn_in("pink")
 def optimized_gradient(f: Oracle, x: Array, *, L: float, horizon: int) -> Iterates:
-    """Kim and Fessler's method: Nesterov's, with a second momentum term. It ends after `horizon` steps."""
+    """Kim and Fessler's method: Nesterov's, with a second momentum term. It ends after `horizon` steps.
+
+    Args:
+        L: the smoothness constant. A larger one is safe, and slower.
+        horizon: the number K of steps. The last step is special, and the guarantee is for x_K alone.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `optimized_gradient_exact`.
+    Chapter: 22.
+    """
     theta, landed = optimized_weights(horizon), x
     for now, then in zip(theta, theta[1:]):
         landed, previous = x - f.grad(x) / L, landed

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Method, Oracle, as_array, start_method
+from .._core import Array, ArrayLike, CourseError, Iterates, Method, Oracle, as_array, start_method
 
 
-def whitening(B: Any) -> Array:
+def whitening(B: ArrayLike) -> Array:
     """A matrix W with WᵀBW = I, for symmetric B ⪰ 0. It has one column for each direction that B can see."""
     B = as_array(B.toarray() if hasattr(B, "toarray") else B, "B")
     if B.ndim != 2 or B.shape[0] != B.shape[1] or np.abs(B - B.T).max() > 1e-10 * np.abs(B).max():
@@ -22,7 +22,7 @@ def whitening(B: Any) -> Array:
     return basis[:, seen] / np.sqrt(eigenvalues[seen]) / size[:, None]
 
 
-def preconditioned(method: Method, B: Any) -> Method:
+def preconditioned(method: Method, B: ArrayLike) -> Method:
     """The same method in the norm √(xᵀBx), so that each gradient g becomes B⁻¹g. Give it L in that norm.
 
     It runs unchanged in the variables u of x = x0 + Wu, where W = `whitening(B)` is computed once.

@@ -13,6 +13,15 @@ def restarted(f: Oracle, x: Array, *, inner: Method, period: int, **parameters: 
     """Run `inner` for `period` steps, start it afresh from its last point, and repeat.
 
     Further parameters go to `inner`. If it ends before the period is over, so does this.
+
+    Args:
+        inner: the method to restart, such as `fast_gradient`.
+        period: the number of steps in a round. For `fast_gradient`, √(8L/mu) or more halves the gap in each.
+        **parameters: the arguments of `inner`.
+
+    Oracle: whatever `inner` asks. The domain and the regulariser are left to it.
+    Theorems: `restart_halves_gap`, `restart_halves_distance`, `fast_gradient_restarts`.
+    Chapter: 8, 9.
     """
     period = as_count(period, "period", at_least=1)
     while True:
@@ -29,6 +38,16 @@ def regularized(f: Oracle, x: Array, *, inner: Method, weight: float, **paramete
     """Run `inner` on f + weight·|· - x0|²/2, which has constants L + weight and mu + weight.
 
     Further parameters go to `inner` unchanged, so give it the constants of the new function.
+
+    Args:
+        inner: a method for strongly convex functions, such as `nesterov` with its `mu`.
+        weight: the strength of the pull towards x0. For a gap ε take ε/R², which costs a bias of at most ε/2.
+        **parameters: the arguments of `inner`.
+
+    Oracle: one query of f for each `value`, `grad`, `hess`, `hess_vec`, `project` or `prox` that `inner` asks. The
+        domain and the regulariser are left to it.
+    Theorems: `regularization_bias`.
+    Chapter: 8.
     """
     tethered = _Tethered(f, x.copy(), as_number(weight, "weight", at_least=0))
     yield from start_method(inner, tethered, x, parameters)
@@ -48,7 +67,7 @@ class _Tethered:
     def grad(self, x: Array) -> Array:
         return self._f.grad(x) + self._weight * (x - self._center)
 
-    def hess(self, x: Array) -> Any:
+    def hess(self, x: Array) -> Array:
         from scipy import sparse
 
         hessian = self._f.hess(x)

@@ -1,10 +1,8 @@
 """Newton's method for convex functions, regularised by a power of the gradient's norm."""
 
-from typing import Any
-
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, as_array, as_number, as_square
+from .._core import Array, ArrayLike, CourseError, Iterates, Oracle, as_array, as_number, as_square
 from ..norms import Induced, induced_by
 from ._colours import drawn_in
 from ._cubic import doubled, halved
@@ -12,8 +10,21 @@ from ._requirements import require_unconstrained
 
 
 @drawn_in("sky")
-def regularized_newton(f: Oracle, x: Array, *, H: float, power: float = 1, B: Any = None) -> Iterates:
-    """Newton's step with H|∇f|^power · B added to the Hessian. It ends where the gradient is zero."""
+def regularized_newton(
+    f: Oracle, x: Array, *, H: float, power: float = 1, B: ArrayLike | Induced | None = None
+) -> Iterates:
+    """Newton's step with H|∇f|^power · B added to the Hessian. It ends where the gradient is zero.
+
+    Args:
+        H: the weight of the shift. M_qsc is safe with power 1, and √(L2/2) with power 1/2.
+        power: from 0 to 1. Take 1 for a quasi-self-concordant function, and 1/2 for a Lipschitz Hessian.
+        B: the positive definite matrix of the norm, or an `Induced` norm. By default it is the identity.
+
+    Oracle: one `grad` and one `hess` an iteration. It refuses a domain or a regulariser.
+    Theorems: `regularized_step_length`, `regularized_local_length`, `regularized_progress`,
+        `regularized_root_progress`, `regularized_linear_rate`, `regularized_local_rate`.
+    Chapter: 21.
+    """
     require_unconstrained(f, "regularized_newton")
     H, power, norm = as_number(H, "H", at_least=0), _as_power(power), induced_by(B, x.size)
     while (g := f.grad(x)).any():
@@ -23,9 +34,20 @@ def regularized_newton(f: Oracle, x: Array, *, H: float, power: float = 1, B: An
 
 @drawn_in("sky")
 def adaptive_regularized_newton(
-    f: Oracle, x: Array, *, H0: float = 1.0, power: float = 1, B: Any = None
+    f: Oracle, x: Array, *, H0: float = 1.0, power: float = 1, B: ArrayLike | Induced | None = None
 ) -> Iterates:
-    """Double H until the step makes the progress that the theory promises. Take it, and halve H."""
+    """Double H until the step makes the progress that the theory promises. Take it, and halve H.
+
+    Args:
+        H0: the first guess of H, above 0. A poor one costs little, since the guess doubles or halves.
+        power: from 0 to 1. Take 1 for a quasi-self-concordant function, and 1/2 for a Lipschitz Hessian.
+        B: the positive definite matrix of the norm, or an `Induced` norm. By default it is the identity.
+
+    Oracle: one `hess` an iteration, and one `grad` at the start and at each trial. It refuses a domain or a
+        regulariser.
+    Theorems: `regularized_local_length`. The others about this step are stated for a constant H.
+    Chapter: 21.
+    """
     require_unconstrained(f, "adaptive_regularized_newton")
     H, power, norm = as_number(H0, "H0", above=0), _as_power(power), induced_by(B, x.size)
     g = f.grad(x)
@@ -58,7 +80,7 @@ def _as_power(power: float) -> float:
     return power
 
 
-def _shifted_solve(hessian: Any, shift: float, norm: Induced, g: Array) -> Array:
+def _shifted_solve(hessian: Array, shift: float, norm: Induced, g: Array) -> Array:
     """(hessian + shift·B)⁻¹g, by Cholesky's factorisation."""
     from scipy.linalg.lapack import dposv
 

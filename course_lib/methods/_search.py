@@ -1,12 +1,12 @@
 """Global search with values alone. Each method yields the best point so far, once for each query."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, Seed, as_count, as_generator
+from .._core import Array, CourseError, Domain, Iterates, Oracle, Seed, as_count, as_generator
 from ..sets import Box
 from ._colours import drawn_in
 
@@ -15,7 +15,15 @@ _MOST_DIGITS = 8
 
 @drawn_in("blue")
 def grid_search(f: Oracle, x: Array, *, density: int) -> Iterates:
-    """Cut each side of the domain into `density` parts, and try the centre of every cell."""
+    """Cut each side of the domain into `density` parts, and try the centre of every cell.
+
+    Args:
+        density: the number p of cells along each side. It ends after pⁿ iterations, with an error that falls like 1/p.
+
+    Oracle: one `project` and one `value` an iteration. It needs a bounded domain, and ignores any regulariser.
+    Theorems: `grid_error`, and the floor `cube_lower_bound`.
+    Chapter: 1.
+    """
     lower, upper = bounding_box(f.domain, x)
     least = math.inf
     for cell in _cells(density, x.size):
@@ -27,7 +35,15 @@ def grid_search(f: Oracle, x: Array, *, density: int) -> Iterates:
 
 @drawn_in("orange")
 def random_search(f: Oracle, x: Array, *, seed: Seed = 0) -> Iterates:
-    """Try independent, uniform points of the domain's box, projected if the domain is not a box."""
+    """Try independent, uniform points of the domain's box, projected if the domain is not a box.
+
+    Args:
+        seed: an integer, or a NumPy generator, for the random draws.
+
+    Oracle: one `project` and one `value` an iteration. It needs a bounded domain, and ignores any regulariser.
+    Theorems: only floors, for a fixed seed: `cube_lower_bound`, `packing_lower_bound`.
+    Chapter: 1.
+    """
     lower, upper = bounding_box(f.domain, x)
     rng, least = as_generator(seed), math.inf
     while True:
@@ -37,10 +53,10 @@ def random_search(f: Oracle, x: Array, *, seed: Seed = 0) -> Iterates:
         yield x
 
 
-def bounding_box(domain: Any, x: Array) -> tuple[Array, Array]:
+def bounding_box(domain: Domain | None, x: Array) -> tuple[Array, Array]:
     if isinstance(domain, Box):
         sides = np.array([np.broadcast_to(bound, x.shape) for bound in (domain.lower, domain.upper)])
-    elif hasattr(domain, "linear_min"):
+    elif domain is not None and hasattr(domain, "linear_min"):
         axes = np.eye(x.size).reshape(x.size, *x.shape)
         ends = [[np.vdot(axis, domain.linear_min(sign * axis)) for axis in axes] for sign in (1, -1)]
         sides = np.reshape(ends, (2, *x.shape))
@@ -53,7 +69,7 @@ def bounding_box(domain: Any, x: Array) -> tuple[Array, Array]:
     return sides[0], sides[1]
 
 
-def _cells(density: int, n: int) -> Any:
+def _cells(density: int, n: int) -> Iterator[tuple[int, ...]]:
     density = as_count(density, "density", at_least=1)
     if n * math.log10(density) > _MOST_DIGITS:
         raise CourseError(

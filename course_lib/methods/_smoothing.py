@@ -11,7 +11,17 @@ from ._requirements import require_unconstrained
 
 @drawn_in("green")
 def smoothed_fast_gradient(f: Oracle, x: Array, *, smoothing: float, M: float) -> Iterates:
-    """The fast gradient method on the smoothed function, whose L is M²/smoothing."""
+    """The fast gradient method on the smoothed function, whose L is M²/smoothing.
+
+    Args:
+        smoothing: the width s of the rounding, which raises a maximum of m pieces by at most s·log m. `smoothing_for`
+            gives the best one.
+        M: a bound on the norms of the pieces' slopes.
+
+    Oracle: one `smoothed_grad` an iteration. It refuses a domain or a regulariser.
+    Theorems: `entropy_smoothing`.
+    Chapter: 16.
+    """
     smooth: Any = _Smoothed(f, as_number(smoothing, "smoothing", above=0))
     yield from fast_gradient(smooth, x, L=as_number(M, "M", above=0) ** 2 / smoothing)
 

@@ -11,7 +11,16 @@ from ._colours import drawn_in
 
 @drawn_in("olive")
 def steepest_descent(f: Oracle, x: Array, *, L: float, norm: Norm | float = 2) -> Iterates:
-    """Minimise the upper parabola of a function that is L-smooth in this norm. A number p means the p-norm."""
+    """Minimise the upper parabola of a function that is L-smooth in this norm. A number p means the p-norm.
+
+    Args:
+        L: the smoothness constant in this norm. A problem's own `L` is the Euclidean one.
+        norm: a number p, such as 1 or `np.inf`, or a norm from `cl.norms`.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `steepest_descent_lemma`, `steepest_nonconvex`, `steepest_convex`.
+    Chapter: 5.
+    """
     norm = as_norm(norm)
     while True:
         g = f.grad(x)
@@ -21,7 +30,15 @@ def steepest_descent(f: Oracle, x: Array, *, L: float, norm: Norm | float = 2) -
 
 @drawn_in("olive")
 def sign_descent(f: Oracle, x: Array, *, step: Step) -> Iterates:
-    """Move every coordinate downhill by the same amount. `step` is a number, or a function of k = 0, 1, ..."""
+    """Move every coordinate downhill by the same amount. `step` is a number, or a function of k = 0, 1, ...
+
+    Args:
+        step: the distance that each coordinate moves. It must shrink with k for the iterates to settle.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: none. Those for steepest descent in the ∞-norm need a step in proportion to the gradient's 1-norm.
+    Chapter: 5, 8.
+    """
     for k in count():
         h = step(k) if callable(step) else step
         x = x - h * np.sign(f.grad(x))

@@ -32,7 +32,15 @@ def silver_step(k: int) -> float:
 
 @drawn_in("indigo")
 def silver_descent(f: Oracle, x: Array, *, L: float) -> Iterates:
-    """Gradient descent with Altschuler and Parrilo's steps. Its guarantee is for k = 1, 3, 7, 15, ..."""
+    """Gradient descent with Altschuler and Parrilo's steps. Its guarantee is for k = 1, 3, 7, 15, ...
+
+    Args:
+        L: the smoothness constant. Each step is `silver_step(k)` over L.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `silver_convex`, `silver_exact`.
+    Chapter: 5, 22.
+    """
     for k in count(1):
         x = x - silver_step(k) / L * f.grad(x)
         yield x
@@ -40,7 +48,13 @@ def silver_descent(f: Oracle, x: Array, *, L: float) -> Iterates:
 
 @drawn_in("pink")
 def exact_line_search(f: Oracle, x: Array) -> Iterates:
-    """Walk against the gradient to the bottom of the ray: on a non-convex ray, to a dip below f(x)."""
+    """Walk against the gradient to the bottom of the ray: on a non-convex ray, to a dip below f(x).
+
+    Oracle: one `value` and one `grad` at the start, and at each trial along the ray. An iteration makes a few trials,
+        and at most 200. It ignores any domain or regulariser.
+    Theorems: `exact_search_quadratic`.
+    Chapter: 5.
+    """
     guess, value, g = 1.0, f.value(x), f.grad(x)
     while True:
         h, value, next_g = _bottom_of_ray(f, x, value, g, guess)
@@ -51,7 +65,18 @@ def exact_line_search(f: Oracle, x: Array) -> Iterates:
 
 @drawn_in("green")
 def backtracking(f: Oracle, x: Array, *, step: float = 1.0, c: float = 0.5, shrink: float = 0.5) -> Iterates:
-    """Try `step`, and shrink it until f falls by the share c of what its tangent promises (Armijo's rule)."""
+    """Try `step`, and shrink it until f falls by the share c of what its tangent promises (Armijo's rule).
+
+    Args:
+        step: the first step tried in every iteration. It never grows, so err on the long side.
+        c: the share of the promised fall to insist on, between 0 and 1. The convex rate needs 1/2 or more.
+        shrink: the factor, between 0 and 1, by which a rejected step is multiplied.
+
+    Oracle: one `grad` an iteration, and one `value` at the start and at each trial. It ignores any domain or
+        regulariser.
+    Theorems: `backtracking_step`, `backtracking_nonconvex`, `backtracking_convex`.
+    Chapter: 5.
+    """
     step, c, shrink = as_number(step, "step", above=0), _fraction(c, "c"), _fraction(shrink, "shrink")
     value = f.value(x)
     while True:
@@ -65,7 +90,17 @@ def backtracking(f: Oracle, x: Array, *, step: float = 1.0, c: float = 0.5, shri
 
 @drawn_in("sky")
 def adaptive_gradient(f: Oracle, x: Array, *, L0: float = 1.0, norm: Norm | float = 2) -> Iterates:
-    """Double a guess of L until the step gains what that guess promises. Start the next step from half of it."""
+    """Double a guess of L until the step gains what that guess promises. Start the next step from half of it.
+
+    Args:
+        L0: the first guess of L, above 0. A poor one costs little, since the guess doubles or halves.
+        norm: the norm in which to take the steepest step: a number p, or one from `cl.norms`.
+
+    Oracle: one `grad` an iteration, and one `value` at the start and at each trial. An iteration makes about two
+        trials. It ignores any domain or regulariser.
+    Theorems: `adaptive_calls`, `adaptive_nonconvex`, `adaptive_convex`, all in the Euclidean norm.
+    Chapter: 5.
+    """
     guess, norm, value = as_number(L0, "L0", above=0), as_norm(norm), f.value(x)
     while True:
         g = f.grad(x)
@@ -81,7 +116,16 @@ def adaptive_gradient(f: Oracle, x: Array, *, L0: float = 1.0, norm: Norm | floa
 
 @drawn_in("olive")
 def holder_descent(f: Oracle, x: Array, *, H: float, nu: float) -> Iterates:
-    """The best step for a gradient that obeys |∇f(y) - ∇f(x)| ≤ H|y - x|^nu. With nu = 1 it is 1/H."""
+    """The best step for a gradient that obeys |∇f(y) - ∇f(x)| ≤ H|y - x|^nu. With nu = 1 it is 1/H.
+
+    Args:
+        H: the Hölder constant of the gradient. A larger one is safe, and slower.
+        nu: the Hölder exponent, above 0 and at most 1.
+
+    Oracle: one `grad` an iteration. It ignores any domain or regulariser.
+    Theorems: `holder_nonconvex`.
+    Chapter: 5.
+    """
     H = as_number(H, "H", above=0)
     if not 0 < as_number(nu, "nu") <= 1:
         raise CourseError(f"nu must be above 0 and at most 1, not {nu:g}: nu = 1 is a Lipschitz gradient.")

@@ -46,7 +46,19 @@ def sample_gradient(f: Oracle, x: Array, rng: np.random.Generator, batch: int = 
 
 @drawn_in("orange")
 def sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> Iterates:
-    """Gradient descent on sampled gradients. `step` is a number, or a function of k = 0, 1, 2, ..."""
+    """Gradient descent on sampled gradients. `step` is a number, or a function of k = 0, 1, 2, ...
+
+    Args:
+        step: the multiple h of the sampled gradient to take away. `sgd_convex_step` and `sgd_stationary_tuning` give
+            one.
+        batch: the number of samples averaged in each gradient. It divides the variance.
+        seed: an integer, or a NumPy generator, for the random draws.
+
+    Oracle: one `sample_grad` (or else `batch` of `grad`) and one `prox` an iteration. It handles a domain or a
+        regulariser, but not both.
+    Theorems: `sgd_noise_ball`, `sgd_stationary`, `sgd_convex`.
+    Chapter: 17.
+    """
     rng = as_generator(seed)
     for k in count():
         h = step(k) if callable(step) else step
@@ -56,7 +68,18 @@ def sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> I
 
 @drawn_in("sky")
 def averaged_sgd(f: Oracle, x: Array, *, step: Step, batch: int = 1, seed: Seed = 0) -> Iterates:
-    """The k-th point yielded is the mean of x_0 … x_{k-1}, the points at which `sgd` has sampled."""
+    """The k-th point yielded is the mean of x_0 … x_{k-1}, the points at which `sgd` has sampled.
+
+    Args:
+        step: that of `sgd`, a number or a function of k = 0, 1, 2, ... `sgd_convex_step` gives the best constant.
+        batch: the number of samples averaged in each gradient. It divides the variance.
+        seed: an integer, or a NumPy generator, for the random draws.
+
+    Oracle: one `sample_grad` (or else `batch` of `grad`) and one `prox` an iteration. It handles a domain or a
+        regulariser, but not both.
+    Theorems: `sgd_convex`.
+    Chapter: 17.
+    """
     total = x
     for k, point in enumerate(sgd(f, x, step=step, batch=batch, seed=seed), start=1):
         yield total / k
@@ -69,6 +92,17 @@ def svrg(f: Oracle, x: Array, *, step: float, period: int, batch: int = 1, seed:
 
     Every `period` steps the anchor moves to x, at the cost of one exact gradient. As both points near the
     minimiser the noise fades, so a constant step converges.
+
+    Args:
+        step: a constant, such as 0.1/L, where L is the smoothness of a single sample.
+        period: the number of steps between exact gradients. One or two passes over the data is usual.
+        batch: the number of samples averaged in each gradient. It divides the variance.
+        seed: an integer, or a NumPy generator, for the random draws.
+
+    Oracle: two `sample_grad` (or else 2·`batch` of `grad`) and one `prox` an iteration, and one `grad` a period. It
+        handles a domain or a regulariser, but not both.
+    Theorems: none. The notes only name the method.
+    Chapter: 17, by subject. No chapter shows it.
     """
     rng, period = as_generator(seed), as_count(period, "period", at_least=1)
     while True:
@@ -82,7 +116,16 @@ def svrg(f: Oracle, x: Array, *, step: float, period: int, batch: int = 1, seed:
 
 @drawn_in("indigo")
 def coordinate_descent(f: Oracle, x: Array, *, L: float, seed: Seed = 0) -> Iterates:
-    """Step along one random coordinate. It asks `f.partial(x, i)` if the problem has that."""
+    """Step along one random coordinate. It asks `f.partial(x, i)` if the problem has that.
+
+    Args:
+        L: a bound on the curvature along each coordinate, such as the smoothness constant. The step is 1/L.
+        seed: an integer, or a NumPy generator, for the random draws.
+
+    Oracle: one `partial` an iteration, or else one `grad`. It refuses a domain or a regulariser.
+    Theorems: `coordinate_stationary`.
+    Chapter: 17.
+    """
     require_unconstrained(f, "coordinate_descent", _USE_SGD)
     rng, L, cheap = as_generator(seed), as_number(L, "L", above=0), hasattr(f, "partial")
     while True:
@@ -94,7 +137,18 @@ def coordinate_descent(f: Oracle, x: Array, *, L: float, seed: Seed = 0) -> Iter
 
 @drawn_in("sky")
 def adagrad_norm(f: Oracle, x: Array, *, diameter: float, batch: int = 1, seed: Seed = 0) -> Iterates:
-    """Projected SGD whose step is the diameter over the root of the sum of all squared gradient norms."""
+    """Projected SGD whose step is the diameter over the root of the sum of all squared gradient norms.
+
+    Args:
+        diameter: that of the domain, or a bound on it. It is the length of the first step.
+        batch: the number of samples averaged in each gradient. It divides the variance.
+        seed: an integer, or a NumPy generator, for the random draws.
+
+    Oracle: one `sample_grad` (or else `batch` of `grad`) and one `project` an iteration. It keeps to the domain, and
+        refuses a regulariser.
+    Theorems: `adagrad_convex`.
+    Chapter: 17.
+    """
     require_no_regularizer(f, "adagrad_norm", _USE_SGD)
     rng, D, root = as_generator(seed), as_number(diameter, "diameter", above=0), 0.0
     while True:

@@ -2,17 +2,27 @@
 
 import math
 from itertools import count
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Iterates, Oracle, Step, Trace, as_array, as_number, length
+from .._core import Array, ArrayLike, CourseError, Iterates, Oracle, Step, Trace, as_array, as_number, length
 from ._colours import drawn_in
 
 
 @drawn_in("blue")
 def subgradient(f: Oracle, x: Array, *, step: Step, normalize: bool = False) -> Iterates:
-    """Step against a subgradient, then project. `step` is a number, or a function of k = 0, 1, 2, ..."""
+    """Step against a subgradient, then project. `step` is a number, or a function of k = 0, 1, 2, ...
+
+    Args:
+        step: the multiple h of the subgradient to take away. For K steps take R/(M√K), or R/√K if normalised.
+        normalize: whether to scale each subgradient to length 1, so that the step needs no M.
+
+    Oracle: one `grad` and one `project` an iteration. It keeps to the domain, and ignores any regulariser.
+    Theorems: `subgradient_best`, `subgradient_average`. With normalised steps, `subgradient_normalized`,
+        `subgradient_margin`, `subgradient_growth`, `subgradient_smooth_pieces`,
+        `subgradient_fixed_step_strongly_convex`.
+    Chapter: 13.
+    """
     for k in count():
         h = step(k) if callable(step) else step
         g = f.grad(x)
@@ -24,7 +34,15 @@ def subgradient(f: Oracle, x: Array, *, step: Step, normalize: bool = False) -> 
 
 @drawn_in("indigo")
 def strongly_convex_subgradient(f: Oracle, x: Array, *, mu: float) -> Iterates:
-    """Take steps 2 / (mu (k + 2)). The k-th point yielded is the mean of x_0 … x_{k-1} with weights 1 … k."""
+    """Take steps 2 / (mu (k + 2)). The k-th point yielded is the mean of x_0 … x_{k-1} with weights 1 … k.
+
+    Args:
+        mu: the constant of strong convexity, above 0. Too large a one can be very slow.
+
+    Oracle: one `grad` and one `project` an iteration. It keeps to the domain, and ignores any regulariser.
+    Theorems: `subgradient_strongly_convex`.
+    Chapter: 13.
+    """
     mu = as_number(mu, "mu", above=0)
     average = x
     for k in count():
@@ -36,7 +54,15 @@ def strongly_convex_subgradient(f: Oracle, x: Array, *, mu: float) -> Iterates:
 
 @drawn_in("orange")
 def polyak_subgradient(f: Oracle, x: Array, *, f_star: float) -> Iterates:
-    """Step to where the tangent plane reaches the optimal value `f_star`, then project."""
+    """Step to where the tangent plane reaches the optimal value `f_star`, then project.
+
+    Args:
+        f_star: the least value of f on the domain. The run ends at a point whose value is no greater.
+
+    Oracle: one `value`, one `grad` and one `project` an iteration. It keeps to the domain, and ignores any regulariser.
+    Theorems: `subgradient_polyak`.
+    Chapter: 13.
+    """
     f_star = as_number(f_star, "f_star")
     while True:
         gap, g = f.value(x) - f_star, f.grad(x)
@@ -48,7 +74,16 @@ def polyak_subgradient(f: Oracle, x: Array, *, f_star: float) -> Iterates:
 
 @drawn_in("olive")
 def switching_subgradient(f: Oracle, x: Array, *, tol: float) -> Iterates:
-    """Minimise f subject to `f.constraint(x) <= 0`, working on whichever of the two needs it."""
+    """Minimise f subject to `f.constraint(x) <= 0`, working on whichever of the two needs it.
+
+    Args:
+        tol: the accuracy ε, in both the objective and the constraint. It is reached within (MR/ε)² steps.
+
+    Oracle: one `constraint`, one `grad` or `constraint_grad`, and one `project` an iteration. It keeps to the domain,
+        and ignores any regulariser.
+    Theorems: `subgradient_switching`.
+    Chapter: 13.
+    """
     tol = as_number(tol, "tol", above=0)
     while True:
         violation = f.constraint(x)
@@ -63,7 +98,7 @@ def switching_subgradient(f: Oracle, x: Array, *, tol: float) -> Iterates:
         yield x
 
 
-def averaged_iterates(trace: Trace, weights: Any = None) -> Array:
+def averaged_iterates(trace: Trace, weights: ArrayLike | None = None) -> Array:
     """Row k is the mean of x_0 … x_{k-1}, the points at which the first k steps began. Row 0 is x_0.
 
     `weights` holds one positive number for each of those points; by default they count equally.

@@ -4,12 +4,11 @@ import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, as_array, as_number, as_square, length
-from ..norms import induced_by
+from .._core import Array, ArrayLike, CourseError, as_array, as_number, as_square, length
+from ..norms import Induced, induced_by
 
 _LEAST_EXPONENT, _GREATEST_EXPONENT = sys.float_info.min_exp - 1, sys.float_info.max_exp - 1
 _OUT_OF_RANGE = (
@@ -41,7 +40,7 @@ class QuadraticModel:
     Each minimisation after that costs O(n²). `eigenvalues` are those of A relative to B, least first.
     """
 
-    def __init__(self, g: Any, A: Any, B: Any = None) -> None:
+    def __init__(self, g: ArrayLike, A: ArrayLike, B: ArrayLike | Induced | None = None) -> None:
         self._g = as_array(g, "The gradient")
         self._A = as_square(A, "The Hessian", self._g.size)
         self._norm = induced_by(B, self._g.size)
@@ -59,7 +58,7 @@ class QuadraticModel:
         self.least_shift = max(0.0, -float(self.eigenvalues[0]))
         self._lifted = self.eigenvalues + self.least_shift
 
-    def value(self, s: Any) -> float:
+    def value(self, s: ArrayLike) -> float:
         """q(s), with no penalty."""
         s = as_array(s, "s").ravel()
         if s.size != self._g.size:

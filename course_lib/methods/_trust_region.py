@@ -1,19 +1,28 @@
 """Newton's method within a ball whose radius adapts."""
 
-from typing import Any
-
-from .._core import Array, CourseError, Iterates, Oracle, as_number
-from ..norms import induced_by
+from .._core import Array, ArrayLike, CourseError, Iterates, Oracle, as_number
+from ..norms import Induced, induced_by
 from ._colours import drawn_in
 from ._requirements import require_unconstrained
 from ._subproblem import QuadraticModel
 
 
 @drawn_in("olive")
-def trust_region_newton(f: Oracle, x: Array, *, radius: float = 1.0, B: Any = None) -> Iterates:
+def trust_region_newton(
+    f: Oracle, x: Array, *, radius: float = 1.0, B: ArrayLike | Induced | None = None
+) -> Iterates:
     """Minimise the Taylor quadratic over |s| ≤ radius, and step there if f gains a quarter of what it promised.
 
     If not, halve the ball and try again. A full-length step that gains three quarters doubles the ball.
+
+    Args:
+        radius: that of the first ball, above 0. It adapts, so a rough guess will do.
+        B: the positive definite matrix of the norm, or an `Induced` norm. By default it is the identity.
+
+    Oracle: one `grad` and one `hess` an iteration, and one `value` at the start and at each trial. It refuses a domain
+        or a regulariser.
+    Theorems: none. The notes treat only its subproblem.
+    Chapter: 20, by subject. No chapter shows it.
     """
     require_unconstrained(f, "trust_region_newton")
     radius, norm, value = as_number(radius, "radius", above=0), induced_by(B, x.size), f.value(x)

@@ -180,8 +180,8 @@ from ._stochastic import (
     sgd_convex as sgd_convex,
     coordinate_stationary as coordinate_stationary,
     adagrad_convex as adagrad_convex,
-    sampled_variance as sampled_variance,
     accelerated_sgd_convex as accelerated_sgd_convex,
+    sampled_variance as sampled_variance,
 )
 
 # Second order
@@ -225,9 +225,9 @@ from ._regularized_newton import (
     regularized_progress as regularized_progress,
     regularized_root_progress as regularized_root_progress,
     regularized_linear_rate as regularized_linear_rate,
+    regularized_local_rate as regularized_local_rate,
     contracting_rate as contracting_rate,
     contracting_inexact as contracting_inexact,
     contracting_gradient_rate as contracting_gradient_rate,
     accelerated_cubic_rate as accelerated_cubic_rate,
-    regularized_local_rate as regularized_local_rate,
 )

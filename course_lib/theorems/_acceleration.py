@@ -1,11 +1,11 @@
 """What the accelerated flow and Nesterov's method are guaranteed to do on smooth convex functions."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._core import Array, Trace
+from ..flows import Flow
 from ..methods import (
     adaptive_fast_gradient,
     fast_gradient,
@@ -32,7 +32,7 @@ _STRONG_SETTING = (*_SETTING, STRONGLY_CONVEX, told("mu"))
 _FLOW = Hypothesis("a curve from accelerated_flow", lambda trace: "fading" in trace.parameters)
 
 
-def _solver_error(trace: Any, f_star: float, gap0: float, value_noise: float) -> float:
+def _solver_error(trace: Flow, f_star: float, gap0: float, value_noise: float) -> float:
     return value_rounding(f_star, gap0, value_noise) + (100 * trace.tol) ** 2 * gap0
 
 
@@ -50,6 +50,7 @@ accelerated_flow_convex = Theorem(
     ),
     quantity=_FLOW_GAP,
     bound=lambda trace, R: 2 * R**2 / trace.t**2,
+    chapter=9,
 )
 
 accelerated_flow_fading = Theorem(
@@ -64,6 +65,7 @@ accelerated_flow_fading = Theorem(
     ),
     quantity=_FLOW_GAP,
     bound=lambda trace, R, fading: (fading - 1) * R**2 / trace.t**2,
+    chapter=9,
 )
 
 accelerated_flow_strongly_convex = Theorem(
@@ -81,6 +83,7 @@ accelerated_flow_strongly_convex = Theorem(
     ),
     quantity=_FLOW_GAP,
     bound=lambda trace, mu, gap0: 2 * np.exp(-math.sqrt(mu) * trace.t) * gap0,
+    chapter=9,
 )
 
 nesterov_convex = Theorem(
@@ -97,6 +100,7 @@ nesterov_convex = Theorem(
     quantity=GAP,
     bound=lambda k, L, R: 2 * L * R**2 / (k + 1) ** 2,
     method=nesterov,
+    chapter=9,
 )
 
 nesterov_strongly_convex = Theorem(
@@ -109,6 +113,7 @@ nesterov_strongly_convex = Theorem(
     quantity=GAP,
     bound=lambda k, kappa, gap0: 2 * (1 - kappa**-0.5) ** k * gap0,
     method=nesterov,
+    chapter=9,
 )
 
 nesterov_from_distance = Theorem(
@@ -121,6 +126,7 @@ nesterov_from_distance = Theorem(
     quantity=GAP,
     bound=lambda k, L, mu, R: (L + mu) / 2 * (1 - math.sqrt(mu / L)) ** k * R**2,
     method=nesterov,
+    chapter=9,
 )
 
 
@@ -155,6 +161,7 @@ fast_gradient_potential = Theorem(
     ),
     bound=lambda trace, x_star, f_star: before_k(_potential(trace, x_star, f_star)),
     method=fast_gradient,
+    chapter=9,
 )
 
 fast_gradient_rate = Theorem(
@@ -166,6 +173,7 @@ fast_gradient_rate = Theorem(
     quantity=GAP,
     bound=lambda k, L, R: 2 * L * R**2 / k**2,
     method=fast_gradient,
+    chapter=9,
 )
 
 fast_gradient_restarts = Theorem(
@@ -181,6 +189,7 @@ fast_gradient_restarts = Theorem(
     quantity=GAP,
     bound=lambda k, period, gap0: np.where(k % period == 0, gap0 * 0.5 ** (k // period), np.nan),
     method=restarted,
+    chapter=9,
 )
 
 strongly_convex_fast_gradient_rate = Theorem(
@@ -192,6 +201,7 @@ strongly_convex_fast_gradient_rate = Theorem(
     quantity=GAP,
     bound=lambda k, L, kappa, R: L / 2 * (1 + 0.5 / math.sqrt(kappa)) ** (2.0 - 2 * k) * R**2,
     method=strongly_convex_fast_gradient,
+    chapter=9,
 )
 
 adaptive_fast_gradient_rate = Theorem(
@@ -203,6 +213,7 @@ adaptive_fast_gradient_rate = Theorem(
     quantity=GAP,
     bound=lambda k, L, L0, R: 2 * max(L0, 2 * L) * R**2 / k**2,
     method=adaptive_fast_gradient,
+    chapter=9,
 )
 
 
@@ -221,4 +232,5 @@ adaptive_fast_gradient_calls = Theorem(
     quantity=Quantity("the number of gradients", _trials),
     bound=lambda k, L, L0: 2 * k + max(0.0, math.log2(L / L0)),
     method=adaptive_fast_gradient,
+    chapter=9,
 )

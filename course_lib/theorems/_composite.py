@@ -1,10 +1,8 @@
 """Guarantees for composite objectives. The gap is always that of the whole objective, φ."""
 
-from typing import Any
-
 import numpy as np
 
-from .._core import Array, CourseError, Oracle, Problem, Trace, as_array
+from .._core import Array, ArrayLike, CourseError, Oracle, Problem, Trace, as_array
 from ..methods import (
     fast_fully_composite,
     fast_proximal_gradient,
@@ -22,7 +20,7 @@ from ._hypotheses import (
 from ._theorem import Hypothesis, Theorem
 
 
-def composite_optimality_slack(problem: Problem, x: Any, z: Any) -> float:
+def composite_optimality_slack(problem: Problem, x: ArrayLike, z: ArrayLike) -> float:
     """⟨∇f(x), z - x⟩ + ψ(z) - ψ(x), where ψ is the regulariser plus the domain's indicator.
 
     For convex f and ψ, x is a minimiser exactly when this is at least 0 for every z (Doikov, Theorem 4.1.5).
@@ -62,6 +60,7 @@ proximal_convex = Theorem(
     quantity=GAP,
     bound=lambda k, L, R: L * R**2 / (2 * k),
     method=proximal_gradient,
+    chapter=10,
 )
 
 proximal_sublevel = Theorem(
@@ -73,6 +72,7 @@ proximal_sublevel = Theorem(
     quantity=GAP,
     bound=lambda k, L, D: 2 * L * D**2 / np.maximum(k - 1, 0),
     method=proximal_gradient,
+    chapter=10,
 )
 
 proximal_strongly_convex = Theorem(
@@ -89,6 +89,7 @@ proximal_strongly_convex = Theorem(
     quantity=GAP,
     bound=lambda k, L, mu, gap0, problem=None: (L / (L + _whole_mu(problem, mu))) ** k * gap0,
     method=proximal_gradient,
+    chapter=10,
 )
 
 fast_proximal_convex = Theorem(
@@ -99,6 +100,7 @@ fast_proximal_convex = Theorem(
     quantity=GAP,
     bound=lambda k, L, R: np.where(k > 0, 2 * L * R**2 / (k + 1) ** 2, np.inf),
     method=fast_proximal_gradient,
+    chapter=10,
 )
 
 _FULL = (
@@ -114,6 +116,7 @@ fully_composite_convex = Theorem(
     quantity=GAP,
     bound=lambda k, alpha, R: alpha * R**2 / (2 * k),
     method=fully_composite,
+    chapter=10,
 )
 
 fast_fully_composite_convex = Theorem(
@@ -124,8 +127,8 @@ fast_fully_composite_convex = Theorem(
     quantity=GAP,
     bound=lambda k, alpha, R: 2 * alpha * R**2 / k**2,
     method=fast_fully_composite,
+    chapter=10,
 )
-
 
 # The gradient step contracts by 1 - mu/L, and a proximal map expands nothing.
 proximal_distance = Theorem(
@@ -133,8 +136,9 @@ proximal_distance = Theorem(
     statement=r"If $f$ is $L$-smooth and $\mu$-strongly convex and $\psi$ is convex, then the proximal gradient "
     r"method has $\|x_k - x^\star\| \le (1 - \mu/L)^k R$.",
     source="after Lin, Theorem 3.11",
-    hypotheses=(SMOOTH, CONVEX, told("L")),
+    hypotheses=_SETTING,
     quantity=DISTANCE,
     bound=lambda k, L, mu, R: max(1 - mu / L, 0) ** k * R,
     method=proximal_gradient,
+    chapter=10,
 )

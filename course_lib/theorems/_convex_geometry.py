@@ -1,4 +1,4 @@
-"""Inequalities between points, about projections and subgradients.
+"""Inequalities between points, about projections, subgradients and convexity.
 
 Each function returns the larger side minus the smaller, so a negative answer refutes the inequality.
 """
@@ -7,30 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from .._core import CourseError, Domain, Inspector, Oracle, Problem, as_array, as_count
+from .._core import Array, ArrayLike, CourseError, Domain, Inspector, Oracle, Problem, as_array, as_count
 
 
-def variational_slack(domain: Domain, x: Any, y: Any) -> float:
+def variational_slack(domain: Domain, x: ArrayLike, y: ArrayLike) -> float:
     """<Px - x, y - Px>, for any x and a point y of the set (Chewi, Lemma 6.12; Lin, Proposition 1.10)."""
     x, y = as_array(x, "x"), _member(domain, y)
     nearest = domain.project(x)
     return float(np.vdot(nearest - x, y - nearest))
 
 
-def pythagoras_slack(domain: Domain, x: Any, y: Any) -> float:
+def pythagoras_slack(domain: Domain, x: ArrayLike, y: ArrayLike) -> float:
     """|x - y|² - |x - Px|² - |Px - y|², for any x and a point y of the set (Lin, Lemma 1.11)."""
     x, y = as_array(x, "x"), _member(domain, y)
     nearest = domain.project(x)
     return float(np.sum((x - y) ** 2 - (x - nearest) ** 2 - (nearest - y) ** 2))
 
 
-def nonexpansive_slack(domain: Domain, x: Any, y: Any) -> float:
+def nonexpansive_slack(domain: Domain, x: ArrayLike, y: ArrayLike) -> float:
     """|x - y| - |Px - Py|, for any two points (Chewi, Lemma 6.13)."""
     x, y = as_array(x, "x"), as_array(y, "y")
     return float(np.linalg.norm(x - y) - np.linalg.norm(domain.project(x) - domain.project(y)))
 
 
-def subgradient_slack(problem: Problem, x: Any, y: Any, g: Any = None) -> float:
+def subgradient_slack(problem: Problem, x: ArrayLike, y: ArrayLike, g: ArrayLike | None = None) -> float:
     """f(y) - f(x) - <g, y - x>, where g is the oracle's answer at x unless it is given."""
     f, x, y = Oracle(problem), as_array(x, "x"), as_array(y, "y")
     g = f.grad(x) if g is None else as_array(g, "g")
@@ -39,7 +39,7 @@ def subgradient_slack(problem: Problem, x: Any, y: Any, g: Any = None) -> float:
     return f.value(y) - f.value(x) - float(np.vdot(g, y - x))
 
 
-def linear_gap(problem: Problem, x: Any) -> float:
+def linear_gap(problem: Problem, x: ArrayLike) -> float:
     """The greatest <g, x - y> over the domain, for the oracle's subgradient g at a feasible x.
 
     For a convex f it is at least f(x) - f*. If f is also differentiable, it is 0 exactly at the minimisers
@@ -53,16 +53,9 @@ def linear_gap(problem: Problem, x: Any) -> float:
     return float(np.vdot(g, x - domain.linear_min(g)))
 
 
-def _member(domain: Domain, point: Any) -> Any:
-    point = as_array(point, "The point")
-    if not domain.contains(point):
-        raise CourseError(
-            "The inequality is about a point of the set, and this one is outside: project it first."
-        )
-    return point
-
-
-def endpoint_slack(problem: Problem, x: Any, y: Any, tilt: Any = None, *, points: int = 99) -> float:
+def endpoint_slack(
+    problem: Problem, x: ArrayLike, y: ArrayLike, tilt: ArrayLike | None = None, *, points: int = 99
+) -> float:
     """The greater of f - ⟨tilt, ·⟩ at x and y, less its greatest value at `points` points between them.
 
     f is convex exactly when this is at least 0 for every segment and every tilt (Doikov, Theorem 3.1.4).
@@ -76,3 +69,12 @@ def endpoint_slack(problem: Problem, x: Any, y: Any, tilt: Any = None, *, points
     segment = np.linspace(x, y, as_count(points, "points", at_least=1) + 2)
     heights = np.array([f.value(z) - np.vdot(tilt, z) for z in segment])
     return float(heights[[0, -1]].max() - heights[1:-1].max())
+
+
+def _member(domain: Domain, point: ArrayLike) -> Array:
+    point = as_array(point, "The point")
+    if not domain.contains(point):
+        raise CourseError(
+            "The inequality is about a point of the set, and this one is outside: project it first."
+        )
+    return point

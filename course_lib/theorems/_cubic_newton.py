@@ -1,11 +1,10 @@
 """What cubic Newton is guaranteed to do. `L2` is the Lipschitz constant of the Hessian."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, Problem, Trace
+from .._core import Array, ArrayLike, Problem, Trace
 from ..methods import adaptive_cubic_newton, cubic_newton
 from ._hypotheses import (
     CONVEX,
@@ -40,7 +39,7 @@ _ANY_H = Hypothesis("a constant H ≥ 0", lambda H: H >= 0)
 _LARGE_H = Hypothesis("H ≥ L2 and H > 0", lambda H, L2: H > 0 and at_most(L2, H))
 
 
-def taylor_errors(problem: Problem, x: Any, y: Any) -> dict[str, tuple[float, float]]:
+def taylor_errors(problem: Problem, x: ArrayLike, y: ArrayLike) -> dict[str, tuple[float, float]]:
     """The errors at y of Taylor's model at x, each as (error, bound): Doikov, Lemma 5.4.1.
 
     "gradient" is bounded by L2·|y - x|²/2, and "value" by L2·|y - x|³/6.
@@ -61,6 +60,7 @@ cubic_new_gradient = Theorem(
     quantity=GRADIENT_NORM,
     bound=lambda trace, L2, H: (L2 + H) / 2 * step_lengths(trace) ** 2,
     method=cubic_newton,
+    chapter=20,
 )
 
 cubic_descent = Theorem(
@@ -73,6 +73,7 @@ cubic_descent = Theorem(
     bound=lambda trace, H: H / 12 * step_lengths(trace) ** 3,
     lower=True,
     method=cubic_newton,
+    chapter=20,
 )
 
 
@@ -92,6 +93,7 @@ cubic_progress = Theorem(
     bound=_progress,
     lower=True,
     method=cubic_newton,
+    chapter=20,
 )
 
 
@@ -110,6 +112,7 @@ cubic_stationary = Theorem(
     ),
     bound=lambda k, H, gap0: (12 * math.sqrt(H) * max(gap0, 0) / k) ** (2 / 3),
     method=cubic_newton,
+    chapter=20,
 )
 
 cubic_curvature = Theorem(
@@ -125,6 +128,7 @@ cubic_curvature = Theorem(
     ),
     bound=lambda k, H, gap0: (81 * H**2 * max(gap0, 0) / (2 * k)) ** (1 / 3),
     method=cubic_newton,
+    chapter=20,
 )
 
 cubic_step_length = Theorem(
@@ -136,6 +140,7 @@ cubic_step_length = Theorem(
     quantity=STEP_LENGTH,
     bound=lambda trace, mu: before_k(gradient_norms(trace)) / convexity_in_norm(trace, mu),
     method=cubic_newton,
+    chapter=20,
 )
 
 
@@ -167,6 +172,7 @@ cubic_local = Theorem(
     quantity=GRADIENT_NORM,
     bound=_doubling_digits,
     method=cubic_newton,
+    chapter=20,
 )
 
 
@@ -187,6 +193,7 @@ adaptive_cubic_calls = Theorem(
     quantity=Quantity("the number of values asked for", _values_asked),
     bound=lambda k, L2, H0: 2 * k + math.log2(max(1, 2 * L2 / H0)),
     method=adaptive_cubic_newton,
+    chapter=20,
 )
 
 cubic_convex = Theorem(
@@ -200,6 +207,7 @@ cubic_convex = Theorem(
         k > 0, 9 * (L2 + H) * reach(trace, x_star) ** 3 / (2 * (k + 1) * (k + 2)), np.nan
     ),
     method=cubic_newton,
+    chapter=21,
 )
 
 cubic_uniformly_convex = Theorem(
@@ -212,4 +220,5 @@ cubic_uniformly_convex = Theorem(
     quantity=GAP,
     bound=lambda k, sigma3, H, gap0: gap0 / (1 + math.sqrt(sigma3 / H) / 8) ** k,
     method=cubic_newton,
+    chapter=21,
 )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, Problem, Trace
-from ..methods import Polytope, bisection, center_of_gravity, ellipsoid
+from ..methods import Localizer, Polytope, bisection, center_of_gravity, ellipsoid
 from ..methods._subgradient import feasible_values
 from ..sets import Ball, Box, ConvexSet, Polyhedron
 from ._hypotheses import CONVEX, EVERY_ITERATE, value_rounding
@@ -18,7 +18,7 @@ from ._subgradient import EVERY_VALUE, NO_REGULARIZER
 from ._theorem import Hypothesis, Quantity, Theorem
 
 
-def _region(problem: Problem, radius: float | None, localizer: Any = None) -> Any:
+def _region(problem: Problem, radius: float | None, localizer: Localizer | None = None) -> Any:
     if problem.domain is not None:
         return problem.domain
     if isinstance(localizer, Polytope):
@@ -38,7 +38,7 @@ def _variation(region: ConvexSet, problem: Problem, variation: float | None, M: 
     return M * region.outer_radius(problem.x_star)
 
 
-def _is_solid(problem: Problem, radius: float | None = None, localizer: Any = None) -> bool:
+def _is_solid(problem: Problem, radius: float | None = None, localizer: Localizer | None = None) -> bool:
     region = _region(problem, radius, localizer)
     return (
         isinstance(region, ConvexSet)
@@ -47,7 +47,7 @@ def _is_solid(problem: Problem, radius: float | None = None, localizer: Any = No
     )
 
 
-def _starts_around(problem: Problem, radius: float | None = None, localizer: Any = None) -> bool:
+def _starts_around(problem: Problem, radius: float | None = None, localizer: Localizer | None = None) -> bool:
     domain: Any = problem.domain
     if domain is None:
         return problem.x_star is not None and _region(problem, radius, localizer).contains(problem.x_star)
@@ -80,7 +80,7 @@ _BEST_FEASIBLE = Quantity(
 )
 
 
-def _share_of(variation: float, share: Any) -> Any:
+def _share_of(variation: float, share: Array) -> Array:
     """Until the localiser is smaller than Q, there may be no feasible point to speak of."""
     return np.where(share < 1, share * variation, np.nan)
 
@@ -102,6 +102,7 @@ bisection_gap = Theorem(
     quantity=_BEST_FEASIBLE,
     bound=_halved,
     method=bisection,
+    chapter=15,
 )
 
 
@@ -109,7 +110,7 @@ def _by_size(
     trace: Trace,
     problem: Problem,
     radius: float | None = None,
-    localizer: Any = None,
+    localizer: Localizer | None = None,
     variation: float | None = None,
     M: float = math.nan,
 ) -> Array:
@@ -131,6 +132,7 @@ cutting_plane_gap = Theorem(
     ),
     quantity=_BEST_FEASIBLE,
     bound=_by_size,
+    chapter=15,
 )
 
 
@@ -152,6 +154,7 @@ ellipsoid_gap = Theorem(
     quantity=_BEST_FEASIBLE,
     bound=_ellipsoid_bound,
     method=ellipsoid,
+    chapter=15,
 )
 
 _FACTORS = Hypothesis(
@@ -174,6 +177,7 @@ ellipsoid_volume = Theorem(
     quantity=Quantity("the ellipsoid's size", _sizes, allows_infeasible=True),
     bound=lambda k, n, radius: radius * np.exp(-k / (2 * n**2)),
     method=ellipsoid,
+    chapter=15,
 )
 
 
@@ -203,6 +207,7 @@ ellipsoid_keeps_minimizer = Theorem(
     ),
     bound=lambda: 1.0,
     method=ellipsoid,
+    chapter=15,
 )
 
 
@@ -239,4 +244,5 @@ center_of_gravity_gap = Theorem(
     quantity=_BEST_FEASIBLE,
     bound=_centroid_bound,
     method=center_of_gravity,
+    chapter=15,
 )

@@ -21,6 +21,7 @@ gd_exact = Theorem(
     quantity=GAP,
     bound=lambda k, L, R, step: L * R**2 / (4 * k * step * L + 2),
     method=gradient_descent,
+    chapter=22,
 )
 
 
@@ -39,6 +40,7 @@ silver_exact = Theorem(
     quantity=GAP,
     bound=_silver,
     method=silver_descent,
+    chapter=22,
 )
 
 optimized_gradient_exact = Theorem(
@@ -52,4 +54,5 @@ optimized_gradient_exact = Theorem(
         k == horizon, L * R**2 / (2 * optimized_weights(horizon)[-1] ** 2), np.nan
     ),
     method=optimized_gradient,
+    chapter=22,
 )

@@ -106,6 +106,7 @@ flow_descent = _FlowTheorem(
     ),
     bound=lambda trace, t: _moves(trace) ** 2 / (t - before_k(t)),
     lower=True,
+    chapter=3,
 )
 
 flow_nonconvex = _FlowTheorem(
@@ -119,6 +120,7 @@ flow_nonconvex = _FlowTheorem(
         _gradient_error,
     ),
     bound=lambda t, gap0: np.sqrt(gap0 / t),
+    chapter=3,
 )
 
 flow_contraction = _FlowTheorem(
@@ -139,6 +141,7 @@ flow_contraction = _FlowTheorem(
         lambda trace, other=None: _position_error(trace) + (_position_error(other) if other else 0.0),
     ),
     bound=_contracted,
+    chapter=3,
 )
 
 flow_convex = _FlowTheorem(
@@ -149,6 +152,7 @@ flow_convex = _FlowTheorem(
     hypotheses=(CONVEX,),
     quantity=_GAP,
     bound=lambda t, R, mu: R**2 / (2 * _stretched(t, mu)),
+    chapter=3,
 )
 
 flow_lyapunov = _FlowTheorem(
@@ -165,6 +169,7 @@ flow_lyapunov = _FlowTheorem(
         ),
     ),
     bound=lambda trace, t, x_star: before_k(_lyapunov(trace, t)),
+    chapter=3,
 )
 
 
@@ -180,6 +185,7 @@ flow_sharp_gap = _FlowTheorem(
     hypotheses=(CONVEX,),
     quantity=_GAP,
     bound=lambda t, R, mu: R**2 / (2 * _stretched(2 * t, mu)),
+    chapter=3,
 )
 
 flow_sharp_gradient = _FlowTheorem(
@@ -190,6 +196,7 @@ flow_sharp_gradient = _FlowTheorem(
     hypotheses=(CONVEX,),
     quantity=Quantity("the gradient norm", lambda trace: trace.grad_norm, _gradient_error),
     bound=lambda t, R, mu: R / _stretched(t, mu),
+    chapter=3,
 )
 
 flow_pl = _FlowTheorem(
@@ -200,6 +207,7 @@ flow_pl = _FlowTheorem(
     hypotheses=(PL,),
     quantity=_GAP,
     bound=lambda t, gap0, pl=0.0, mu=0.0: np.exp(-2 * max(pl, mu) * t) * gap0,
+    chapter=3,
 )
 
 flow_length = _FlowTheorem(
@@ -214,6 +222,7 @@ flow_length = _FlowTheorem(
         lambda trace, k: k * _position_error(trace),
     ),
     bound=lambda gap0, pl=0.0, mu=0.0: np.sqrt(2 * gap0 / max(pl, mu)),
+    chapter=3,
 )
 
 
@@ -243,4 +252,5 @@ euler_error = Theorem(
     ),
     bound=lambda trace, k, step, L: L * step**2 * k * trace.grad_norm[0] / 2,
     method=gradient_descent,
+    chapter=3,
 )

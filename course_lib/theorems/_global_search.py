@@ -1,4 +1,4 @@
-"""The cost of a global minimum, when all that is known is a Lipschitz constant."""
+"""The cost of a global minimum with no convexity: from a Lipschitz constant, or from feasibility problems."""
 
 import math
 
@@ -52,6 +52,7 @@ grid_error = Theorem(
     ),
     bound=_grid_error,
     method=grid_search,
+    chapter=1,
 )
 
 _WELL = hard_function("well", "the function that FlatOracle reveals")
@@ -66,6 +67,7 @@ cube_lower_bound = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda M, domain_radius, n, horizon: M * (domain_radius / whole_root(horizon + 1, n)),
     lower=True,
+    chapter=1,
 )
 
 packing_lower_bound = Theorem(
@@ -78,8 +80,8 @@ packing_lower_bound = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda M, domain_radius, n, horizon: M * (domain_radius / (1 + 2 * (horizon + 2) ** (1 / n))),
     lower=True,
+    chapter=1,
 )
-
 
 level_bisection_gap = Theorem(
     name="Minimisation by feasibility",
@@ -90,4 +92,5 @@ level_bisection_gap = Theorem(
     quantity=GAP,
     bound=lambda k, gap0, f_star, lower: (gap0 + f_star - lower) * 0.5**k,
     method=level_bisection,
+    chapter=1,
 )

@@ -47,6 +47,7 @@ descent_lemma = Theorem(
     bound=_promised_decrease,
     lower=True,
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_nonconvex = Theorem(
@@ -58,6 +59,7 @@ gd_nonconvex = Theorem(
     quantity=BEST_GRAD_NORM,
     bound=lambda k, gap0, step: np.sqrt(2 * gap0 / (step * k)),
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_pl = Theorem(
@@ -69,6 +71,7 @@ gd_pl = Theorem(
     quantity=GAP,
     bound=lambda k, gap0, step, pl=0.0, mu=0.0: (1 - max(pl, mu) * step) ** k * gap0,
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_convex = Theorem(
@@ -79,6 +82,7 @@ gd_convex = Theorem(
     quantity=GAP,
     bound=lambda k, R, step: R**2 / (2 * step * k),
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_convex_unit_step = Theorem(
@@ -89,6 +93,7 @@ gd_convex_unit_step = Theorem(
     quantity=GAP,
     bound=lambda k, L, R: 2 * L * R**2 / (k + 4),
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_convex_gradient = Theorem(
@@ -99,6 +104,7 @@ gd_convex_gradient = Theorem(
     quantity=BEST_GRAD_NORM,
     bound=lambda k, L, R: 4 * L * R / k,
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_strongly_convex = Theorem(
@@ -111,6 +117,7 @@ gd_strongly_convex = Theorem(
     # expm1 and log1p keep the digits as mu -> 0, where the bound tends to that of `gd_convex`.
     bound=lambda k, R, mu, step: mu * R**2 / (2 * np.expm1(-k * np.log1p(-min(mu * step, 1.0)))),
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_contraction = Theorem(
@@ -123,6 +130,7 @@ gd_contraction = Theorem(
     quantity=DISTANCE,
     bound=lambda k, R, mu, step: max(1 - mu * step, 0.0) ** (k / 2) * R,
     method=gradient_descent,
+    chapter=4,
 )
 
 
@@ -139,6 +147,7 @@ gd_sharp_contraction = Theorem(
     quantity=DISTANCE,
     bound=_sharp_distance,
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_distance = Theorem(
@@ -150,6 +159,7 @@ gd_distance = Theorem(
     quantity=DISTANCE,
     bound=lambda k, R, mu, L: (1 - mu / L) ** k * R,
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_strongly_convex_unit_step = Theorem(
@@ -161,6 +171,7 @@ gd_strongly_convex_unit_step = Theorem(
     quantity=GAP,
     bound=lambda k, R, mu, L: L / 2 * (1 - mu / L) ** (2 * k) * R**2,
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_quadratic = Theorem(
@@ -172,6 +183,7 @@ gd_quadratic = Theorem(
     quantity=GAP,
     bound=lambda k, gap0, step, mu, L: contraction_factor(step, L, mu) ** (2 * k) * gap0,
     method=gradient_descent,
+    chapter=4,
 )
 
 gd_quadratic_convex = Theorem(
@@ -183,4 +195,5 @@ gd_quadratic_convex = Theorem(
     quantity=GAP,
     bound=lambda k, R, step: R**2 / (4 * step * k),
     method=gradient_descent,
+    chapter=4,
 )

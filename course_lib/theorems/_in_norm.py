@@ -1,10 +1,8 @@
 """Measurements of a second-order run, in the norm of the matrix B that the method was given."""
 
-from typing import Any
-
 import numpy as np
 
-from .._core import Array, CourseError, Inspector, Oracle, Problem, Trace, as_array, as_square
+from .._core import Array, ArrayLike, CourseError, Inspector, Oracle, Problem, Trace, as_array, as_square
 from ..methods import QuadraticModel
 from ..norms import Induced, induced_by
 from ._hypotheses import decrease_rounding, greatest_so_far
@@ -15,7 +13,7 @@ def norm_of(trace: Trace) -> Induced:
     return induced_by(settings_of(trace).get("B"), trace.problem.n)
 
 
-def _same_norm(trace: Trace, norm_matrix: Any = None) -> bool:
+def _same_norm(trace: Trace, norm_matrix: ArrayLike | Induced | None = None) -> bool:
     used, claimed = settings_of(trace).get("B"), norm_matrix
     if used is None and claimed is None:
         return True
@@ -85,7 +83,7 @@ DECREASE = Quantity(
 class Pair:
     """The Taylor expansion of a problem at x, held against the truth at y."""
 
-    def __init__(self, problem: Problem, x: Any, y: Any) -> None:
+    def __init__(self, problem: Problem, x: ArrayLike, y: ArrayLike) -> None:
         f, x, y = Oracle(problem), as_array(x, "x"), as_array(y, "y")
         self.norm = induced_by(problem.constants.get("norm_matrix"), problem.n)
         self.hessian, self.hessian_at_y = (as_square(f.hess(z), "The Hessian", problem.n) for z in (x, y))

@@ -83,6 +83,7 @@ central_path_gap = Theorem(
     hypotheses=_SETTING,
     quantity=GAP,
     bound=lambda trace: _walk(trace).theta / _within(trace, 2e-9),
+    chapter=19,
 )
 
 path_proximity = Theorem(
@@ -102,6 +103,7 @@ path_proximity = Theorem(
     ),
     bound=lambda: 0.1,
     method=path_following,
+    chapter=19,
 )
 
 path_cost_norm = Theorem(
@@ -115,6 +117,7 @@ path_cost_norm = Theorem(
         lambda trace: _walk(trace).rounding,
     ),
     bound=lambda trace: 0.1 + math.sqrt(_walk(trace).theta),
+    chapter=19,
 )
 
 
@@ -130,6 +133,7 @@ near_path_gap = Theorem(
     hypotheses=_SETTING,
     quantity=GAP,
     bound=lambda trace: _gap_times_t(_walk(trace).theta) / _within(trace, 0.1),
+    chapter=19,
 )
 
 
@@ -162,4 +166,5 @@ path_following_rate = Theorem(
     quantity=GAP,
     bound=_rate,
     method=path_following,
+    chapter=19,
 )

@@ -1,7 +1,6 @@
 """What conjugate gradient and the Chebyshev iteration are guaranteed to do, in exact arithmetic."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ._theorem import Hypothesis, Theorem
 _SETTING = (UNCONSTRAINED, QUADRATIC)
 
 
-def _termination(k: Array, n: int, spectrum: Any = None) -> Array:
+def _termination(k: Array, n: int, spectrum: Array | None = None) -> Array:
     return np.where(k >= (n if spectrum is None else np.unique(spectrum).size), 0.0, np.nan)
 
 
@@ -26,6 +25,7 @@ cg_termination = Theorem(
     quantity=GAP,
     bound=_termination,
     method=conjugate_gradient,
+    chapter=7,
 )
 
 cg_halving = Theorem(
@@ -37,10 +37,18 @@ cg_halving = Theorem(
     quantity=GAP,
     bound=lambda k, kappa, gap0: gap0 * 0.5 ** (k // math.ceil(4 * math.sqrt(kappa))),
     method=conjugate_gradient,
+    chapter=7,
 )
 
 
-def _rival(k: Array, gap0: float, polynomial: Any, mu: float, L: float, spectrum: Any = None) -> Array:
+def _rival(
+    k: Array,
+    gap0: float,
+    polynomial: "np.polynomial.Polynomial",
+    mu: float,
+    L: float,
+    spectrum: Array | None = None,
+) -> Array:
     if spectrum is None:
         spectrum = np.clip([mu, L, *polynomial.deriv().roots().real], mu, L)
     return np.where(k >= polynomial.degree(), np.max(polynomial(spectrum) ** 2) * gap0, np.nan)
@@ -63,6 +71,7 @@ cg_polynomial = Theorem(
     quantity=GAP,
     bound=_rival,
     method=conjugate_gradient,
+    chapter=7,
 )
 
 
@@ -85,6 +94,7 @@ chebyshev_rate = Theorem(
     quantity=GAP,
     bound=_minimax,
     method=chebyshev,
+    chapter=7,
 )
 
 cg_rate = Theorem(
@@ -96,6 +106,7 @@ cg_rate = Theorem(
     quantity=GAP,
     bound=_minimax,
     method=conjugate_gradient,
+    chapter=7,
 )
 
 cg_convex = Theorem(
@@ -107,4 +118,5 @@ cg_convex = Theorem(
     quantity=GAP,
     bound=lambda k, L, R: L * R**2 / (2 * (2 * k + 1) ** 2),
     method=conjugate_gradient,
+    chapter=7,
 )

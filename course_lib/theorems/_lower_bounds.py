@@ -6,7 +6,6 @@ their gradients. One that a duel revealed covers the answer of the method that i
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -19,10 +18,10 @@ from ._theorem import Hypothesis, Quantity, Theorem
 def hard_function(kind: str, text: str) -> tuple[Hypothesis, ...]:
     """The problem is this hard function, and the run is one that it was built to resist."""
 
-    def built_for_this_start(trace: Trace, built_for: Any = None) -> bool:
+    def built_for_this_start(trace: Trace, built_for: Array | None = None) -> bool:
         return built_for is None or np.array_equal(trace.problem.x0, built_for)
 
-    def keeps_to_span(trace: Trace, answer: Any = None) -> bool:
+    def keeps_to_span(trace: Trace, answer: Array | None = None) -> bool:
         return (
             answer is not None
             or leaves_span(trace.method, trace.problem, trace.iterations, **trace.parameters) is None
@@ -55,7 +54,7 @@ def _gradients(trace: Trace) -> Array:
 def within_horizon(quantity: Quantity, measure: Callable[[Trace], Array]) -> Quantity:
     """The quantity at a duel's answer, or on a fixed function for as long as its horizon lasts."""
 
-    def of(trace: Trace, horizon: int, answer: Any = None) -> Array:
+    def of(trace: Trace, horizon: int, answer: Array | None = None) -> Array:
         covered = _gradients(trace) <= horizon if answer is None else _rows_at(trace, answer)
         return np.where(covered, measure(trace), np.nan)
 
@@ -75,6 +74,7 @@ smooth_lower_bound = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda L, R, horizon: 3 * L * R**2 / (32 * (horizon + 1) ** 2),
     lower=True,
+    chapter=8,
 )
 
 distance_lower_bound = Theorem(
@@ -85,6 +85,7 @@ distance_lower_bound = Theorem(
     quantity=within_horizon(DISTANCE, lambda trace: trace.distance),
     bound=lambda R: R / math.sqrt(8),
     lower=True,
+    chapter=8,
 )
 
 free_chain_lower_bound = Theorem(
@@ -96,6 +97,7 @@ free_chain_lower_bound = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda L, R, horizon: 3 * L * R**2 / (64 * (horizon + 1) ** 2),
     lower=True,
+    chapter=8,
 )
 
 _STRONG_CHAIN = hard_function("strongly convex chain", "lower_bounds.strongly_convex_chain")
@@ -117,6 +119,7 @@ strongly_convex_lower_bound = Theorem(
     quantity=GAP,
     bound=lambda trace, mu, kappa, n, R: mu / 2 * _tail(trace, kappa, n) * R**2,
     lower=True,
+    chapter=8,
 )
 
 strongly_convex_relative_lower_bound = Theorem(
@@ -129,6 +132,7 @@ strongly_convex_relative_lower_bound = Theorem(
     quantity=GAP,
     bound=lambda trace, kappa, n, gap0: _tail(trace, kappa, n) * gap0 / kappa,
     lower=True,
+    chapter=8,
 )
 
 _NEMIROVSKI = hard_function("Nemirovski", "lower_bounds.nemirovski")
@@ -143,6 +147,7 @@ nemirovski_lower_bound = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda M, R, horizon: M * R / (4 * np.sqrt(horizon + 1)),
     lower=True,
+    chapter=14,
 )
 
 nemirovski_strongly_convex = Theorem(
@@ -154,6 +159,7 @@ nemirovski_strongly_convex = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda M, mu, horizon: M**2 / (8 * mu * (horizon + 1)),
     lower=True,
+    chapter=14,
 )
 
 nonsmooth_lower_bound = Theorem(
@@ -166,4 +172,5 @@ nonsmooth_lower_bound = Theorem(
     quantity=GAP_WITHIN_HORIZON,
     bound=lambda M, R, horizon: M * R / (2 * np.sqrt(horizon)),
     lower=True,
+    chapter=14,
 )

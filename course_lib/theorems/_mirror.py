@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Inspector, Problem, Trace, as_array, as_number
+from .._core import Array, ArrayLike, CourseError, Inspector, Problem, Trace, as_array, as_number
 from ..methods import averaged_iterates, smoothed_fast_gradient
 from ..mirrors import Entropy, Euclidean, Mirror, VonNeumann
-from ..sets import Simplex
+from ..sets import ConvexSet, Simplex
 from ._hypotheses import (
     CONSTANT_STEP,
     CONVEX,
@@ -57,7 +57,7 @@ def _is_averaged(trace: Trace) -> bool:
     return "certificate" in trace.notes
 
 
-def _certificate(trace: Trace, domain: Any) -> Array:
+def _certificate(trace: Trace, domain: ConvexSet) -> Array:
     if _is_averaged(trace):
         return np.array(trace.notes["certificate"], dtype=float)
     f, paid, total, found = Inspector(trace.problem), 0.0, 0 * trace.x[0], [math.nan]
@@ -107,6 +107,7 @@ mirror_certificate = _MirrorTheorem(
     hypotheses=_SETTING,
     quantity=Quantity("the certificate", _certificate, _rounding),
     bound=_regret_bound,
+    chapter=16,
 )
 
 mirror_average = _MirrorTheorem(
@@ -117,6 +118,7 @@ mirror_average = _MirrorTheorem(
     hypotheses=(*_SETTING, CONVEX),
     quantity=_AVERAGE,
     bound=_regret_bound,
+    chapter=16,
 )
 
 mirror_duality_gap = _MirrorTheorem(
@@ -135,6 +137,7 @@ mirror_duality_gap = _MirrorTheorem(
     ),
     quantity=Quantity("the duality gap", _duality_gap, _rounding),
     bound=_regret_bound,
+    chapter=16,
 )
 
 exponential_weights = _MirrorTheorem(
@@ -156,6 +159,7 @@ exponential_weights = _MirrorTheorem(
     ),
     quantity=_AVERAGE,
     bound=lambda k, K, n, M_dual: np.where(k == K, 2 * M_dual * math.sqrt(math.log(n) / K), np.nan),
+    chapter=16,
 )
 
 entropy_smoothing = Theorem(
@@ -167,10 +171,11 @@ entropy_smoothing = Theorem(
     quantity=GAP,
     bound=lambda k, smoothing, pieces, M, R: smoothing * math.log(pieces) + 2 * (M * R / k) ** 2 / smoothing,
     method=smoothed_fast_gradient,
+    chapter=16,
 )
 
 
-def pinsker_slack(y: Any, x: Any) -> float:
+def pinsker_slack(y: ArrayLike, x: ArrayLike) -> float:
     """KL(y, x) - |y - x|₁²/2 for two probability vectors. Pinsker's inequality says that it is never negative."""
     y, x = as_array(y, "y"), as_array(x, "x")
     if not all(point.ndim == 1 and Simplex(point.size).contains(point) for point in (y, x)):
@@ -178,7 +183,7 @@ def pinsker_slack(y: Any, x: Any) -> float:
     return Entropy().divergence(y.clip(min=0), x.clip(min=0)) - Entropy().norm(y - x) ** 2 / 2
 
 
-def smoothing_excess(problem: Problem, x: Any, smoothing: float) -> float:
+def smoothing_excess(problem: Problem, x: ArrayLike, smoothing: float) -> float:
     """(f_s(x) - f(x)) / (s log m) for a maximum of m pieces. It lies in [0, 1] (Doikov, (4.97))."""
     f, x, smoothing = Inspector(problem), as_array(x, "x"), as_number(smoothing, "smoothing", above=0)
     value = f.value(x)

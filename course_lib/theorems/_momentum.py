@@ -56,6 +56,7 @@ heavy_ball_distance = Theorem(
     quantity=DISTANCE,
     bound=lambda k, kappa, R: _polyak_factor(k, kappa) * R,
     method=heavy_ball,
+    chapter=6,
 )
 
 heavy_ball_quadratic = Theorem(
@@ -68,6 +69,7 @@ heavy_ball_quadratic = Theorem(
     quantity=GAP,
     bound=lambda k, kappa, gap0: _polyak_factor(k, kappa) ** 2 * gap0,
     method=heavy_ball,
+    chapter=6,
 )
 
 heavy_ball_any_tuning = Theorem(
@@ -86,6 +88,7 @@ heavy_ball_any_tuning = Theorem(
     quantity=DISTANCE,
     bound=lambda k, step, momentum, mu, L, R: _envelope(k, heavy_ball_rate(step, momentum, L, mu)) * R,
     method=heavy_ball,
+    chapter=6,
 )
 
 heavy_ball_simple_tuning = Theorem(
@@ -107,6 +110,7 @@ heavy_ball_simple_tuning = Theorem(
     quantity=DISTANCE,
     bound=lambda k, kappa, R: _envelope(k, 1 - 0.5 / math.sqrt(kappa)) * R,
     method=heavy_ball,
+    chapter=6,
 )
 
 
@@ -124,6 +128,7 @@ frictionless_gradient = Theorem(
     quantity=Quantity("the least squared gradient", _least_squared_gradient),
     bound=lambda k, L, gap0: 12 * L * gap0 / (k * (k + 1)),
     method=frictionless_averages,
+    chapter=6,
 )
 
 
@@ -142,4 +147,5 @@ frictionless_restarts = Theorem(
     quantity=GAP,
     bound=_halvings,
     method=restarted_frictionless,
+    chapter=6,
 )

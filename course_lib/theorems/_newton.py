@@ -75,6 +75,7 @@ newton_one_step = Theorem(
     quantity=DECREMENT,
     bound=_after_one_step,
     method=newton,
+    chapter=18,
 )
 
 
@@ -98,6 +99,7 @@ newton_quadratic = Theorem(
     quantity=DECREMENT,
     bound=lambda k, trace, M_sc: _squarings(k, decrements(trace)[0], M_sc),
     method=newton,
+    chapter=18,
 )
 
 newton_gradient_region = Theorem(
@@ -120,6 +122,7 @@ newton_gradient_region = Theorem(
     quantity=DECREMENT,
     bound=lambda k, mu, L2: _squarings(k, mu**1.5 / (2 * L2), L2 / mu**1.5),
     method=newton,
+    chapter=18,
 )
 
 
@@ -140,6 +143,7 @@ decrement_distance = Theorem(
         _rounding,
     ),
     bound=_three_decrements,
+    chapter=18,
 )
 
 
@@ -171,4 +175,5 @@ damped_newton_decrease = Theorem(
     bound=_promised_decrease,
     lower=True,
     method=damped_newton,
+    chapter=18,
 )

@@ -24,6 +24,7 @@ restart_halves_gap = Theorem(
     ),
     quantity=GAP,
     bound=lambda k, period, gap0: _halved(k, period) * gap0,
+    chapter=8,
 )
 
 restart_halves_distance = Theorem(
@@ -37,6 +38,7 @@ restart_halves_distance = Theorem(
     ),
     quantity=DISTANCE,
     bound=lambda k, period, R: _halved(k, period) * R,
+    chapter=8,
 )
 
 regularization_bias = Theorem(
@@ -48,4 +50,5 @@ regularization_bias = Theorem(
     hypotheses=(UNCONSTRAINED, SMOOTH, CONVEX, Hypothesis("a positive weight", lambda weight: weight > 0)),
     quantity=GAP,
     bound=lambda k, L, R, weight, guarantee: weight * R**2 / 2 + guarantee(k, L + weight, weight, R),
+    chapter=8,
 )

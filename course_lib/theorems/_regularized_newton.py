@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Inspector, Problem, Trace
+from .._core import Array, ArrayLike, CourseError, Inspector, Problem, Trace
 from ..methods import (
     CubedNormMirror,
     QuadraticModel,
@@ -43,7 +43,7 @@ from ._in_norm import (
 from ._theorem import Hypothesis, Quantity, Theorem, settings_of
 
 
-def exponential_remainder(t: Any) -> Any:
+def exponential_remainder(t: ArrayLike) -> Any:
     """φ(t) = (eᵗ - t - 1)/t², which is 1/2 at t = 0."""
     t = np.asarray(t, dtype=float)
     series = np.polyval([1 / math.factorial(j) for j in range(9, 1, -1)], t.clip(-1, 1))
@@ -51,7 +51,9 @@ def exponential_remainder(t: Any) -> Any:
         return np.where(np.abs(t) < 0.05, series, (np.expm1(t) - t) / t / t)[()]
 
 
-def quasi_self_concordance_errors(problem: Problem, x: Any, y: Any) -> dict[str, tuple[float, float]]:
+def quasi_self_concordance_errors(
+    problem: Problem, x: ArrayLike, y: ArrayLike
+) -> dict[str, tuple[float, float]]:
     """Doikov's Lemmas 5.5.3 and 5.5.4 between x and y, each as (smaller side, larger side).
 
     With t = M_qsc·|y - x| and ℓ² = ⟨∇²f(x)(y - x), y - x⟩: "hessian" is the greatest |log| of a ratio of
@@ -90,6 +92,7 @@ regularized_step_length = Theorem(
     quantity=STEP_LENGTH,
     bound=lambda H: 1 / H,
     method=regularized_newton,
+    chapter=21,
 )
 
 
@@ -107,6 +110,7 @@ regularized_local_length = Theorem(
     quantity=Quantity("the step's squared local norm", _local_squares, decrease_rounding),
     bound=lambda trace: before_k(gradient_norms(trace)) * step_lengths(trace),
     method=regularized_newton,
+    chapter=21,
 )
 
 
@@ -125,6 +129,7 @@ regularized_progress = Theorem(
     bound=_promised,
     lower=True,
     method=regularized_newton,
+    chapter=21,
 )
 
 regularized_root_progress = Theorem(
@@ -143,6 +148,7 @@ regularized_root_progress = Theorem(
     bound=_promised,
     lower=True,
     method=regularized_newton,
+    chapter=21,
 )
 
 
@@ -161,6 +167,31 @@ regularized_linear_rate = Theorem(
     quantity=GAP,
     bound=_linear_rate,
     method=regularized_newton,
+    chapter=21,
+)
+
+
+def _next_gradient(trace: Trace, L2: float, mu: float, H: float, power: float = 1) -> Array:
+    g, mu = before_k(gradient_norms(trace)), convexity_in_norm(trace, mu)
+    return L2 / (2 * mu**2) * g**2 + H / mu * g ** (1 + power)
+
+
+regularized_local_rate = Theorem(
+    name="Gradient regularisation keeps a superlinear rate",
+    statement=r"If $f$ is $\mu$-strongly convex with an $L_2$-Lipschitz Hessian, and the power is $\alpha$, then "
+    r"$\|\nabla f(x^+)\| \le \dfrac{L_2}{2\mu^2}\|\nabla f(x)\|^2 + \dfrac{H}{\mu}\|\nabla f(x)\|^{1+\alpha}$.",
+    source="Doikov, Exercise 5.5.2",
+    hypotheses=(
+        UNCONSTRAINED,
+        EVERY_ITERATE,
+        STRONGLY_CONVEX,
+        LIPSCHITZ_HESSIAN,
+        SAME_NORM,
+    ),
+    quantity=Quantity("the gradient norm", gradient_norms, gradient_rounding),
+    bound=_next_gradient,
+    method=regularized_newton,
+    chapter=21,
 )
 
 
@@ -203,6 +234,7 @@ contracting_rate = Theorem(
     quantity=GAP,
     bound=lambda trace, x_star: _first_divergence(trace, x_star) / _noted(trace, "A"),
     method=contracting_point,
+    chapter=21,
 )
 
 contracting_inexact = Theorem(
@@ -218,6 +250,7 @@ contracting_inexact = Theorem(
     quantity=GAP,
     bound=lambda trace, R: (R + 2 * np.nancumsum(_noted(trace, "residual"))) ** 2 / (2 * _noted(trace, "A")),
     method=contracting_point,
+    chapter=21,
 )
 
 contracting_gradient_rate = Theorem(
@@ -229,6 +262,7 @@ contracting_gradient_rate = Theorem(
     quantity=GAP,
     bound=lambda k, L, R: 2 * L * R**2 / k**2,
     method=contracting_gradient,
+    chapter=21,
 )
 
 accelerated_cubic_rate = Theorem(
@@ -240,27 +274,5 @@ accelerated_cubic_rate = Theorem(
     quantity=GAP,
     bound=lambda k, H, R: H * R**3 / (3 * k**3),
     method=accelerated_cubic_newton,
-)
-
-
-def _next_gradient(trace: Trace, L2: float, mu: float, H: float, power: float = 1) -> Array:
-    g, mu = before_k(gradient_norms(trace)), convexity_in_norm(trace, mu)
-    return L2 / (2 * mu**2) * g**2 + H / mu * g ** (1 + power)
-
-
-regularized_local_rate = Theorem(
-    name="Gradient regularisation keeps a superlinear rate",
-    statement=r"If $f$ is $\mu$-strongly convex with an $L_2$-Lipschitz Hessian, and the power is $\alpha$, then "
-    r"$\|\nabla f(x^+)\| \le \dfrac{L_2}{2\mu^2}\|\nabla f(x)\|^2 + \dfrac{H}{\mu}\|\nabla f(x)\|^{1+\alpha}$.",
-    source="Doikov, Exercise 5.5.2",
-    hypotheses=(
-        UNCONSTRAINED,
-        EVERY_ITERATE,
-        STRONGLY_CONVEX,
-        LIPSCHITZ_HESSIAN,
-        SAME_NORM,
-    ),
-    quantity=Quantity("the gradient norm", gradient_norms, gradient_rounding),
-    bound=_next_gradient,
-    method=regularized_newton,
+    chapter=21,
 )

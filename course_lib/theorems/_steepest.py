@@ -61,6 +61,7 @@ steepest_descent_lemma = Theorem(
     bound=lambda trace, norm=2: before_k(_dual_norms(trace, norm)) ** 2 / (2 * _given_L(trace)),
     lower=True,
     method=steepest_descent,
+    chapter=5,
 )
 
 steepest_nonconvex = Theorem(
@@ -72,6 +73,7 @@ steepest_nonconvex = Theorem(
     quantity=Quantity("the mean squared dual norm of the gradient", _mean_square),
     bound=lambda trace, k, gap0: 2 * _given_L(trace) * gap0 / k,
     method=steepest_descent,
+    chapter=5,
 )
 
 steepest_convex = Theorem(
@@ -83,4 +85,5 @@ steepest_convex = Theorem(
     quantity=GAP,
     bound=lambda trace, k, D: 2 * _given_L(trace) * D**2 / (k + 4),
     method=steepest_descent,
+    chapter=5,
 )

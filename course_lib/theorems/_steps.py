@@ -36,6 +36,7 @@ exact_search_quadratic = Theorem(
     quantity=GAP,
     bound=lambda k, kappa, gap0: ((kappa - 1) / (kappa + 1)) ** (2 * k) * gap0,
     method=exact_line_search,
+    chapter=5,
 )
 
 
@@ -65,6 +66,7 @@ backtracking_step = Theorem(
     bound=_shortest_step,
     lower=True,
     method=backtracking,
+    chapter=5,
 )
 
 backtracking_nonconvex = Theorem(
@@ -76,6 +78,7 @@ backtracking_nonconvex = Theorem(
     quantity=BEST_GRAD_NORM,
     bound=lambda k, gap0, step, c, shrink, L: np.sqrt(gap0 / (c * _shortest_step(step, c, shrink, L) * k)),
     method=backtracking,
+    chapter=5,
 )
 
 backtracking_convex = Theorem(
@@ -87,6 +90,7 @@ backtracking_convex = Theorem(
     quantity=GAP,
     bound=lambda k, R, step, c, shrink, L: R**2 / (2 * _shortest_step(step, c, shrink, L) * k),
     method=backtracking,
+    chapter=5,
 )
 
 adaptive_calls = Theorem(
@@ -101,6 +105,7 @@ adaptive_calls = Theorem(
     ),
     bound=lambda k, L, L0: 2 * k + max(0.0, math.log2(L / L0)),
     method=adaptive_gradient,
+    chapter=5,
 )
 
 adaptive_nonconvex = Theorem(
@@ -112,6 +117,7 @@ adaptive_nonconvex = Theorem(
     quantity=BEST_GRAD_NORM,
     bound=lambda k, gap0, L, L0: np.sqrt(2 * max(L0, 2 * L) * gap0 / k),
     method=adaptive_gradient,
+    chapter=5,
 )
 
 adaptive_convex = Theorem(
@@ -123,6 +129,7 @@ adaptive_convex = Theorem(
     quantity=GAP,
     bound=lambda k, R, L, L0: max(L0, 2 * L) * R**2 / (2 * k),
     method=adaptive_gradient,
+    chapter=5,
 )
 
 holder_nonconvex = Theorem(
@@ -142,6 +149,7 @@ holder_nonconvex = Theorem(
     quantity=BEST_GRAD_NORM,
     bound=lambda k, gap0, H, nu: H ** (1 / (1 + nu)) * ((1 + nu) * gap0 / (nu * k)) ** (nu / (1 + nu)),
     method=holder_descent,
+    chapter=5,
 )
 
 
@@ -160,4 +168,5 @@ silver_convex = Theorem(
     quantity=GAP,
     bound=_silver_bound,
     method=silver_descent,
+    chapter=5,
 )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, Inspector, Problem, Seed, Trace, as_array, as_count, as_generator
+from .._core import Array, ArrayLike, Inspector, Problem, Seed, Trace, as_array, as_count, as_generator
 from .._core.seeds import Estimate
 from ..methods import (
     accelerated_sgd,
@@ -77,6 +77,7 @@ sgd_noise_ball = TheoremInExpectation(
     ),
     bound=_noise_ball,
     method=sgd,
+    chapter=17,
 )
 
 sgd_stationary = TheoremInExpectation(
@@ -88,6 +89,7 @@ sgd_stationary = TheoremInExpectation(
     quantity=_RANDOM_GRADIENT,
     bound=lambda k, step, L, gap0, sigma, batch=1: 2 * gap0 / (step * k) + step * L * sigma**2 / batch,
     method=sgd,
+    chapter=17,
 )
 
 sgd_convex = TheoremInExpectation(
@@ -99,6 +101,7 @@ sgd_convex = TheoremInExpectation(
     quantity=_AVERAGE,
     bound=lambda k, step, R, sigma, batch=1: R**2 / (2 * step * k) + step * sigma**2 / (2 * batch),
     method=sgd,
+    chapter=17,
 )
 
 coordinate_stationary = TheoremInExpectation(
@@ -110,6 +113,7 @@ coordinate_stationary = TheoremInExpectation(
     quantity=_RANDOM_GRADIENT,
     bound=lambda k, n, L, gap0: 2 * n * L * gap0 / k,
     method=coordinate_descent,
+    chapter=17,
 )
 
 
@@ -138,19 +142,8 @@ adagrad_convex = TheoremInExpectation(
     quantity=_AVERAGE,
     bound=lambda k, M, sigma, diameter, batch=1: 1.5 * (M + sigma / math.sqrt(batch)) * diameter / np.sqrt(k),
     method=adagrad_norm,
+    chapter=17,
 )
-
-
-def sampled_variance(
-    problem: Problem, x: Any, batch: int = 1, *, draws: int = 1000, seed: Seed = 0, confidence: float = 0.999
-) -> Estimate:
-    """E|g - ∇f(x)|² for the mean g of a batch. It is the variance of one sample divided by `batch`."""
-    f, x, rng = Inspector(problem), as_array(x, "x"), as_generator(seed)
-    exact = f.grad(x)
-    errors = []
-    for _ in range(as_count(draws, "draws", at_least=2)):
-        errors.append(np.sum((sample_gradient(f, x, rng, batch) - exact) ** 2))
-    return Estimate.of(errors, confidence)
 
 
 def _accelerated_noise(k: Array, step: float, R: float, sigma: float, batch: int = 1) -> Array:
@@ -167,11 +160,30 @@ accelerated_sgd_convex = TheoremInExpectation(
     hypotheses=(
         SMOOTH,
         CONVEX,
-        Hypothesis("sampled gradients of variance at most sigma²", lambda sigma: sigma >= 0),
+        _NOISY,
         CONSTANT_STEP,
         Hypothesis("step ≤ 1/(2L)", lambda step, L: at_most(2 * step * L, 1)),
     ),
     quantity=GAP,
     bound=_accelerated_noise,
     method=accelerated_sgd,
+    chapter=17,
 )
+
+
+def sampled_variance(
+    problem: Problem,
+    x: ArrayLike,
+    batch: int = 1,
+    *,
+    draws: int = 1000,
+    seed: Seed = 0,
+    confidence: float = 0.999,
+) -> Estimate:
+    """E|g - ∇f(x)|² for the mean g of a batch. It is the variance of one sample divided by `batch`."""
+    f, x, rng = Inspector(problem), as_array(x, "x"), as_generator(seed)
+    exact = f.grad(x)
+    errors = []
+    for _ in range(as_count(draws, "draws", at_least=2)):
+        errors.append(np.sum((sample_gradient(f, x, rng, batch) - exact) ** 2))
+    return Estimate.of(errors, confidence)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -45,7 +44,7 @@ def _steps(step: Step, count: int) -> Array:
     return np.array([step(i) for i in range(count)], dtype=float) if callable(step) else np.full(count, step)
 
 
-def _telescoped(k: Any, R: float, step: Step, M: float = 1.0) -> Any:
+def _telescoped(k: Array, R: float, step: Step, M: float = 1.0) -> Array:
     """(R² + M² Σ h_i²) / (2 Σ h_i), with sums over i < k."""
     k = np.asarray(k).astype(int)
     h = np.concatenate([[0.0], _steps(step, int(k.max()))])
@@ -74,6 +73,7 @@ subgradient_best = Theorem(
     quantity=_EARLIER_BEST,
     bound=lambda k, M, R, step: _telescoped(k, R, step, M),
     method=subgradient,
+    chapter=13,
 )
 
 subgradient_average = Theorem(
@@ -86,6 +86,7 @@ subgradient_average = Theorem(
     quantity=_AVERAGE_GAP,
     bound=lambda k, M, R, step: R**2 / (2 * step * k) + step * M**2 / 2,
     method=subgradient,
+    chapter=13,
 )
 
 subgradient_normalized = Theorem(
@@ -98,6 +99,7 @@ subgradient_normalized = Theorem(
     quantity=_AVERAGE_GAP,
     bound=lambda k, M, R, step: M * (R**2 / (2 * step * k) + step / 2),
     method=subgradient,
+    chapter=13,
 )
 
 
@@ -121,10 +123,11 @@ subgradient_margin = Theorem(
     quantity=Quantity("the mean margin", _mean_margin),
     bound=lambda k, R, step: _telescoped(k, R, step),
     method=subgradient,
+    chapter=13,
 )
 
 
-def _grown(k: Any, R: float, step: Step, growth: Callable[[float], float]) -> Any:
+def _grown(k: Array, R: float, step: Step, growth: Callable[[float], float]) -> Array:
     return np.vectorize(lambda r: growth(r) if math.isfinite(r) else np.nan, [float])(_telescoped(k, R, step))
 
 
@@ -137,6 +140,7 @@ subgradient_growth = Theorem(
     quantity=_EARLIER_BEST,
     bound=_grown,
     method=subgradient,
+    chapter=13,
 )
 
 subgradient_smooth_pieces = Theorem(
@@ -151,6 +155,7 @@ subgradient_smooth_pieces = Theorem(
         k, R, step, lambda r: piece_slope * r + piece_L * r**2 / 2
     ),
     method=subgradient,
+    chapter=13,
 )
 
 
@@ -172,6 +177,7 @@ subgradient_polyak = Theorem(
     quantity=_EARLIER_BEST,
     bound=lambda k, M, R: M * R / np.sqrt(k),
     method=polyak_subgradient,
+    chapter=13,
 )
 
 subgradient_strongly_convex = Theorem(
@@ -190,6 +196,7 @@ subgradient_strongly_convex = Theorem(
     quantity=GAP,
     bound=lambda k, M, mu: 2 * M**2 / (mu * (k + 1)),
     method=strongly_convex_subgradient,
+    chapter=13,
 )
 
 
@@ -202,7 +209,7 @@ def _discounted_gap(trace: Trace, problem: Problem, f_star: float, mu: float, M:
     return _gaps_at(np.array(averages), problem, f_star)
 
 
-def _fixed_step_bound(k: Any, mu: float, M: float, R: float, step: float) -> Any:
+def _fixed_step_bound(k: Array, mu: float, M: float, R: float, step: float) -> Array:
     exponent = k * math.log1p(-mu * step / M)
     return mu * R**2 / 2 * np.exp(exponent) / -np.expm1(exponent) + M * step / 2
 
@@ -225,6 +232,7 @@ subgradient_fixed_step_strongly_convex = Theorem(
     quantity=Quantity("the gap at the weighted average", _discounted_gap, value_rounding),
     bound=_fixed_step_bound,
     method=subgradient,
+    chapter=13,
 )
 
 subgradient_switching = Theorem(
@@ -249,4 +257,5 @@ subgradient_switching = Theorem(
     ),
     bound=lambda k, M, R, tol: np.where(k >= (1 - 1e-12) * (M * R / tol) ** 2, tol, np.nan),
     method=switching_subgradient,
+    chapter=13,
 )

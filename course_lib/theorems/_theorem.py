@@ -31,7 +31,7 @@ class Quantity:
 
     text: str
     of: Callable[..., Array]
-    rounding: Callable[..., Any] = lambda: 0.0
+    rounding: Callable[..., float | Array] = lambda: 0.0
     #: Whether the method may visit points outside the feasible set, since `of` takes no value from them.
     allows_infeasible: bool = False
 
