@@ -8,6 +8,7 @@ import numpy as np
 
 from ._core import (
     Array,
+    ArrayLike,
     CourseError,
     Iterates,
     Method,
@@ -186,7 +187,7 @@ class _Referee(Oracle):
             "methods that see the Hessian: send a first-order method."
         )
 
-    def _charge(self, x: Any) -> Array:
+    def _charge(self, x: ArrayLike) -> Array:
         # Adding 0 makes a copy, and makes -0.0 the same point as 0.0.
         point = np.array(x, dtype=float, ndmin=1) + 0.0
         if point.shape != self._shape:

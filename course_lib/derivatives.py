@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ._core import (
     Array,
+    ArrayLike,
     CourseError,
+    Matrix,
     Oracle,
+    PointFunction,
     Problem,
     Seed,
     as_array,
@@ -50,7 +52,7 @@ class Agreement:
         return f"{'agrees' if self.agrees else 'disagrees'}: {self.reason}"
 
 
-def finite_differences(function: Callable[[Array], Any], x: Any, *, width: float = 1e-5) -> Array:
+def finite_differences(function: PointFunction, x: ArrayLike, *, width: float = 1e-5) -> Array:
     """Central differences along each coordinate: the gradient of a value, or the Hessian from a gradient."""
     x, width = as_array(x, "x"), as_number(width, "width", above=0)
     rows = []
@@ -61,7 +63,7 @@ def finite_differences(function: Callable[[Array], Any], x: Any, *, width: float
     return np.reshape(rows, x.shape if np.size(rows[0]) == 1 else (x.size, -1))
 
 
-def directional_derivative(problem: Problem, x: Any, d: Any, *, width: float = 1e-7) -> float:
+def directional_derivative(problem: Problem, x: ArrayLike, d: ArrayLike, *, width: float = 1e-7) -> float:
     """The one-sided slope of the objective at x along d, regulariser included. It may be taken at a kink.
 
     It is a forward difference over a move of length `width` * (1 + |x|), so for a convex function it is never
@@ -78,7 +80,7 @@ def directional_derivative(problem: Problem, x: Any, d: Any, *, width: float = 1
     return (problem.objective(x + t * d) - here) / t
 
 
-def check_gradient(problem: Problem, *, at: Any = None, seed: Seed = 0) -> Agreement:
+def check_gradient(problem: Problem, *, at: ArrayLike | None = None, seed: Seed = 0) -> Agreement:
     """Hold `grad` against differences of `value`, at three points near x0 or at the one point `at`.
 
     It uses random directions, so a correct formula costs a few dozen values in any dimension.
@@ -87,7 +89,7 @@ def check_gradient(problem: Problem, *, at: Any = None, seed: Seed = 0) -> Agree
     return _check("gradient", f.value, f.grad, np.vdot, problem, at, as_generator(seed))
 
 
-def check_hessian(problem: Problem, *, at: Any = None, seed: Seed = 0) -> Agreement:
+def check_hessian(problem: Problem, *, at: ArrayLike | None = None, seed: Seed = 0) -> Agreement:
     """Hold `hess` against differences of `grad`, which should be checked first."""
     f = _oracle(problem)
     return _check(
@@ -102,7 +104,7 @@ def check_hessian(problem: Problem, *, at: Any = None, seed: Seed = 0) -> Agreem
 
 
 @formerly(tolerance="tol")
-def classify_point(problem: Problem, x: Any, *, tol: float = 1e-6) -> str:
+def classify_point(problem: Problem, x: ArrayLike, *, tol: float = 1e-6) -> str:
     """What the optimality conditions say of x, taking slopes and curvatures below `tol` for zero.
 
     One of "not stationary", "global minimum" (if the problem declares itself convex), "strict local minimum",
@@ -134,15 +136,15 @@ def _oracle(problem: Problem) -> Oracle:
     return Oracle(problem)
 
 
-def _dense(matrix: Any) -> Array:
+def _dense(matrix: Matrix) -> Array:
     return matrix.toarray() if hasattr(matrix, "toarray") else matrix
 
 
-def _central(function: Callable[[Array], Any], x: Array, nudge: Array) -> Array:
+def _central(function: PointFunction, x: Array, nudge: Array) -> Array:
     return (np.asarray(function(x + nudge), dtype=float) - np.asarray(function(x - nudge), dtype=float)) / 2
 
 
-def _points(problem: Problem, at: Any, rng: np.random.Generator) -> Iterator[Array]:
+def _points(problem: Problem, at: ArrayLike | None, rng: np.random.Generator) -> Iterator[Array]:
     """Not x0 itself: starts such as 0 and (1, …, 1) are just where a wrong formula tends to be right."""
     if at is not None:
         yield as_array(at, "at")
@@ -159,11 +161,11 @@ def _points(problem: Problem, at: Any, rng: np.random.Generator) -> Iterator[Arr
 
 def _check(
     name: str,
-    function: Callable[[Array], Any],
-    derivative: Callable[[Array], Any],
-    along: Callable[[Any, Array], Any],
+    function: PointFunction,
+    derivative: PointFunction,
+    along: Callable[[Matrix, Array], float | Array],
     problem: Problem,
-    at: Any,
+    at: ArrayLike | None,
     rng: np.random.Generator,
 ) -> Agreement:
     trials = []
@@ -183,7 +185,7 @@ def _check(
 
 
 def _errors(
-    function: Callable[[Array], Any], x: Array, v: Array, predicted: Any, widths: Array
+    function: PointFunction, x: Array, v: Array, predicted: float | Array, widths: Array
 ) -> Iterator[float]:
     """The relative error at each width, less what rounding explains. Narrow widths count only if it is little."""
     rounding = 2e-15 * float(np.linalg.norm(function(x)))

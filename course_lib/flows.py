@@ -10,7 +10,9 @@ import numpy as np
 
 from ._core import (
     Array,
+    ArrayLike,
     CourseError,
+    Iterates,
     Oracle,
     Problem,
     Trace,
@@ -61,7 +63,7 @@ Flow.__init__ = formerly(tolerance="tol")(Flow.__init__)  # type: ignore[method-
 
 @formerly(tolerance="tol")
 def integrate(
-    velocity: Callable[[float, Array], Any], start: Any, times: Any, *, tol: float = 1e-11
+    velocity: Callable[[float, Array], ArrayLike], start: ArrayLike, times: ArrayLike, *, tol: float = 1e-11
 ) -> Array:
     """Solve ż = velocity(t, z) from z(times[0]) = start, and return z at each time, one to a row.
 
@@ -138,7 +140,7 @@ def gradient_flow(problem: Problem, time: float, *, samples: int = 201, tol: flo
     require_room(samples * problem.n, f"{samples:,} samples of this curve", "ask for fewer")
     times = np.linspace(0, time, samples)
 
-    def flow(f: Oracle, x: Array) -> Any:
+    def flow(f: Oracle, x: Array) -> Iterates:
         yield from integrate(lambda t, z: -f.grad(z), x, times, tol=tol)[1:]
 
     trace = run(flow, problem, samples - 1)

@@ -6,11 +6,11 @@ subclass `Mirror`.
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from ._core import Array, CourseError, as_array
+from ._core import Array, ArrayLike, CourseError, Domain, as_array
 from .sets import Ball, Box, Simplex, Spectraplex
 
 __all__ = ["Entropy", "Euclidean", "Mirror", "VonNeumann"]
@@ -51,20 +51,20 @@ class Mirror:
         """The norm in which gradients are measured."""
         raise self._lacks("dual_norm")
 
-    def radius(self, x0: Array, domain: Any = None) -> float:
+    def radius(self, x0: Array, domain: Domain | None = None) -> float:
         """A number D with divergence(y, x0) <= D²/2 for every y of the domain."""
         raise self._lacks("radius")
 
-    def domain_for(self, x0: Array, domain: Any = None) -> Any:
+    def domain_for(self, x0: Array, domain: Domain | None = None) -> Domain | None:
         """The set on which a run from x0 takes place. Refuses a start or a domain that does not suit d."""
         return domain
 
-    def divergence(self, y: Any, x: Any) -> float:
+    def divergence(self, y: ArrayLike, x: ArrayLike) -> float:
         """B(y, x) = d(y) - d(x) - <∇d(x), y - x>: the height at y of d above its tangent at x."""
         y, x = _pair(y, x)
         return float(self.value(y) - self.value(x) - np.vdot(self.grad(x), y - x))
 
-    def step(self, x: Any, g: Any, domain: Any = None) -> Array:
+    def step(self, x: ArrayLike, g: ArrayLike, domain: Domain | None = None) -> Array:
         """One mirror step: the y of the domain that minimises <g, y> + B(y, x). Scale g by the step first."""
         x, g = _pair(x, g)
         domain = self.domain_for(x, domain)
@@ -93,7 +93,7 @@ class Euclidean(Mirror):
         x = project(image)
         return x, x.copy()
 
-    def divergence(self, y: Any, x: Any) -> float:
+    def divergence(self, y: ArrayLike, x: ArrayLike) -> float:
         y, x = _pair(y, x)
         return self.value(y - x)
 
@@ -103,7 +103,7 @@ class Euclidean(Mirror):
     def dual_norm(self, g: Array) -> float:
         return float(np.linalg.norm(g))
 
-    def radius(self, x0: Array, domain: Any = None) -> float:
+    def radius(self, x0: Array, domain: Domain | None = None) -> float:
         if isinstance(domain, Simplex):
             # The farthest point is the vertex of the least weight.
             return math.sqrt(max(1 - 2 * np.min(x0) + np.vdot(x0, x0), 0.0))
@@ -134,7 +134,7 @@ class Entropy(Mirror):
         weights = np.exp(logs)
         return weights / weights.sum(), logs
 
-    def divergence(self, y: Any, x: Any) -> float:
+    def divergence(self, y: ArrayLike, x: ArrayLike) -> float:
         from scipy.special import kl_div
 
         return float(kl_div(*_pair(y, x)).sum())
@@ -145,10 +145,10 @@ class Entropy(Mirror):
     def dual_norm(self, g: Array) -> float:
         return float(np.abs(g).max())
 
-    def radius(self, x0: Array, domain: Any = None) -> float:
+    def radius(self, x0: Array, domain: Domain | None = None) -> float:
         return _entropic_radius(np.min(x0))
 
-    def domain_for(self, x0: Array, domain: Any = None) -> Any:
+    def domain_for(self, x0: Array, domain: Domain | None = None) -> Domain | None:
         if x0.ndim != 1 or not (domain is None or isinstance(domain, Simplex)):
             raise CourseError(
                 "Entropy() works on vectors in the simplex: give the problem `domain=cl.sets.Simplex(n)`, "
@@ -186,10 +186,10 @@ class VonNeumann(Mirror):
     def dual_norm(self, g: Array) -> float:
         return float(np.abs(_eigen(g)[0]).max())
 
-    def radius(self, x0: Array, domain: Any = None) -> float:
+    def radius(self, x0: Array, domain: Domain | None = None) -> float:
         return _entropic_radius(_eigen(x0)[0][0])
 
-    def domain_for(self, x0: Array, domain: Any = None) -> Any:
+    def domain_for(self, x0: Array, domain: Domain | None = None) -> Domain | None:
         if x0.ndim != 2 or len(x0) != len(x0.T) or not (domain is None or isinstance(domain, Spectraplex)):
             raise CourseError(
                 "VonNeumann() works on square matrices: give the problem a matrix x0 and "
@@ -203,7 +203,7 @@ class VonNeumann(Mirror):
         return Spectraplex(len(x0)) if domain is None else domain
 
 
-def _pair(first: Any, second: Any) -> tuple[Array, Array]:
+def _pair(first: ArrayLike, second: ArrayLike) -> tuple[Array, Array]:
     first, second = as_array(first, "The first argument"), as_array(second, "The second argument")
     if first.shape != second.shape:
         raise CourseError(f"The arguments have shapes {first.shape} and {second.shape}: make them agree.")
@@ -224,7 +224,7 @@ def _symmetric(x: Array) -> Array:
     return (x + x.T) / 2
 
 
-def _eigen(x: Any) -> tuple[Array, Array]:
+def _eigen(x: ArrayLike) -> tuple[Array, Array]:
     """Of the symmetric part, which is all that a symmetric matrix sees in an inner product."""
     eigenvalues, basis = np.linalg.eigh(_symmetric(np.asarray(x, dtype=float)))
     return eigenvalues, basis

@@ -3,11 +3,10 @@
 import math
 import numbers
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
-from ._core import Array, CourseError, as_number, as_square, length
+from ._core import Array, ArrayLike, CourseError, Table, as_number, as_square, length
 
 __all__ = ["Induced", "Norm", "PNorm", "Schatten", "Spectral", "as_norm", "induced_by"]
 
@@ -16,14 +15,14 @@ class Norm(ABC):
     """`norm(x)` measures a move and `norm.dual(g)` a gradient. A subclass gives the norm and `direction`."""
 
     @abstractmethod
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: ArrayLike) -> float:
         """The length of x."""
 
     @abstractmethod
-    def direction(self, g: Any) -> Array:
+    def direction(self, g: ArrayLike) -> Array:
         """A point v of the unit ball with the greatest <g, v>. It is 0 where g is 0."""
 
-    def dual(self, g: Any) -> float:
+    def dual(self, g: ArrayLike) -> float:
         """The greatest <g, v> over the unit ball."""
         return float(np.vdot(_floats(g), self.direction(g)))
 
@@ -35,13 +34,13 @@ class PNorm(Norm):
         self.p = math.inf if isinstance(p, float) and p == math.inf else as_number(p, "p", at_least=1)
         self.q = math.inf if self.p == 1 else 1.0 if self.p == math.inf else self.p / (self.p - 1)
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: ArrayLike) -> float:
         return _p_norm(_floats(x), self.p)
 
-    def dual(self, g: Any) -> float:
+    def dual(self, g: ArrayLike) -> float:
         return _p_norm(_floats(g), self.q)
 
-    def direction(self, g: Any) -> Array:
+    def direction(self, g: ArrayLike) -> Array:
         g = _floats(g)
         sizes = np.abs(g)
         if self.p == math.inf or not sizes.any():
@@ -63,18 +62,18 @@ class _Factored(Norm):
 
     factor: Array
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: ArrayLike) -> float:
         return length(self.factor @ self._flat(x))
 
-    def dual(self, g: Any) -> float:
+    def dual(self, g: ArrayLike) -> float:
         """The length √(gᵀB⁻¹g) of a gradient g."""
         return length(self._whiten(self._flat(g)))
 
-    def solve(self, g: Any) -> Array:
+    def solve(self, g: ArrayLike) -> Array:
         """The d with Bd = g, in the shape of g."""
         return self._unwhiten(self._whiten(self._flat(g))).reshape(np.shape(g))
 
-    def direction(self, g: Any) -> Array:
+    def direction(self, g: ArrayLike) -> Array:
         v = self.solve(_floats(g))
         return v / (self(v) or 1.0)
 
@@ -97,7 +96,7 @@ class _Factored(Norm):
 
         return dtrtrs(self.factor, s)[0]
 
-    def _flat(self, v: Any) -> Array:
+    def _flat(self, v: ArrayLike) -> Array:
         flat = _floats(v).ravel()
         if flat.size != len(self.factor):
             raise CourseError(
@@ -110,7 +109,7 @@ class _Factored(Norm):
 class Induced(_Factored):
     """√(xᵀBx) for a symmetric positive definite B. Its dual is √(gᵀB⁻¹g). B is factorised once."""
 
-    def __init__(self, B: Any) -> None:
+    def __init__(self, B: Table) -> None:
         self.B = as_square(B, "B")
         if np.abs(self.B - self.B.T).max() > 1e-8 * np.abs(self.B).max():
             raise CourseError("B is not symmetric: pass (B + B.T) / 2, which has the same xᵀBx.")
@@ -130,7 +129,7 @@ class _Identity(Induced):
     def __init__(self, n: int) -> None:
         self.B = self.factor = np.eye(n)
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: ArrayLike) -> float:
         return length(self._flat(x))
 
     def _whiten(self, g: Array) -> Array:
@@ -150,11 +149,11 @@ class Schatten(Norm):
         self._of_values = PNorm(p)
         self.p, self.q = self._of_values.p, self._of_values.q
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: ArrayLike) -> float:
         x = self._matrix(x)
         return self._of_values(np.linalg.svd(x, compute_uv=False)) if np.isfinite(x).all() else math.nan
 
-    def direction(self, g: Any) -> Array:
+    def direction(self, g: ArrayLike) -> Array:
         g = self._matrix(g)
         if not np.isfinite(g).all():
             return np.full(g.shape, np.nan)
@@ -163,7 +162,7 @@ class Schatten(Norm):
         values[values <= max(g.shape) * np.finfo(float).eps * values[0]] = 0
         return (left * self._of_values.direction(values)) @ right
 
-    def _matrix(self, x: Any) -> Array:
+    def _matrix(self, x: ArrayLike) -> Array:
         x = _floats(x)
         if x.ndim != 2:
             raise CourseError(f"{self!r} needs a matrix, not shape {x.shape}: for vectors use PNorm.")
@@ -194,14 +193,14 @@ def as_norm(norm: Norm | float) -> Norm:
     )
 
 
-def induced_by(B: Any, n: int) -> Induced:
+def induced_by(B: Table | Induced | None, n: int) -> Induced:
     """The norm that a method's `B` stands for: None for the Euclidean one, a matrix, or an `Induced`."""
     if isinstance(B, Induced) and len(B.B) == n:
         return B
     return _Identity(n) if B is None else Induced(as_square(B.B if isinstance(B, Induced) else B, "B", n))
 
 
-def _floats(x: Any) -> Array:
+def _floats(x: ArrayLike) -> Array:
     return np.atleast_1d(np.asarray(x, dtype=float))
 
 

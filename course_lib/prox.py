@@ -5,16 +5,15 @@ Pass one as `Problem(..., regularizer=...)`. Any object with `value(x)` and `pro
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ._core import Array, CourseError, Domain, as_array, as_number
+from ._core import Array, ArrayLike, CourseError, Domain, as_array, as_number
 
 __all__ = ["L1", "CubedNorm", "ElasticNet", "Indicator", "Max", "soft_threshold"]
 
 
-def soft_threshold(x: Any, level: Any) -> Array:
+def soft_threshold(x: ArrayLike, level: float | Array) -> Array:
     """Move each entry towards zero by `level`, and stop at zero."""
     x = np.asarray(x, dtype=float)
     return x - np.minimum(np.maximum(x, -level), level)
@@ -23,18 +22,18 @@ def soft_threshold(x: Any, level: Any) -> Array:
 class L1:
     """weight · Σ|xᵢ|. With an array of weights, one for each entry, a zero leaves that entry free."""
 
-    def __init__(self, weight: Any) -> None:
-        self.weight: Any = (
+    def __init__(self, weight: ArrayLike) -> None:
+        self.weight: float | Array = (
             as_number(weight, "weight", at_least=0) if np.ndim(weight) == 0 else _weights(weight)
         )
 
-    def value(self, x: Any) -> float:
+    def value(self, x: ArrayLike) -> float:
         return float((self._weight_for(x) * np.abs(x)).sum())
 
-    def prox(self, x: Any, step: float) -> Array:
+    def prox(self, x: ArrayLike, step: float) -> Array:
         return soft_threshold(x, _checked(step) * self._weight_for(x))
 
-    def _weight_for(self, x: Any) -> Any:
+    def _weight_for(self, x: ArrayLike) -> float | Array:
         if not isinstance(self.weight, float) and self.weight.shape != np.shape(x):
             raise CourseError(
                 f"The weights have shape {self.weight.shape} but x has shape {np.shape(x)}: "
@@ -53,10 +52,10 @@ class ElasticNet:
         self.l1, self.l2 = as_number(l1, "l1", at_least=0), as_number(l2, "l2", at_least=0)
         self.mu = self.l2
 
-    def value(self, x: Any) -> float:
+    def value(self, x: Array) -> float:
         return float(self.l1 * np.abs(x).sum() + self.l2 / 2 * np.vdot(x, x))
 
-    def prox(self, x: Any, step: float) -> Array:
+    def prox(self, x: ArrayLike, step: float) -> Array:
         return soft_threshold(x, _checked(step) * self.l1) / (1 + step * self.l2)
 
     def __repr__(self) -> str:
@@ -69,10 +68,10 @@ class CubedNorm:
     def __init__(self, weight: float) -> None:
         self.weight = as_number(weight, "weight", at_least=0)
 
-    def value(self, x: Any) -> float:
+    def value(self, x: ArrayLike) -> float:
         return float(self.weight / 3 * np.linalg.norm(x) ** 3)
 
-    def prox(self, x: Any, step: float) -> Array:
+    def prox(self, x: ArrayLike, step: float) -> Array:
         # The answer is t·x with t + c·t² = 1. This form of the root loses no digits when c is small.
         c = _checked(step) * self.weight * np.linalg.norm(x)
         return 2 / (1 + math.sqrt(1 + 4 * c)) * np.asarray(x, dtype=float)
@@ -89,10 +88,10 @@ class Indicator:
             raise CourseError("Indicator needs a set that can project, such as cl.sets.Ball(center, radius).")
         self.domain = domain
 
-    def value(self, x: Any) -> float:
+    def value(self, x: ArrayLike) -> float:
         return 0.0 if self.domain.contains(np.asarray(x, dtype=float)) else math.inf
 
-    def prox(self, x: Any, step: float) -> Array:
+    def prox(self, x: ArrayLike, step: float) -> Array:
         _checked(step)
         return self.domain.project(np.asarray(x, dtype=float))
 
@@ -103,10 +102,10 @@ class Indicator:
 class Max:
     """The outer function F(x, u) = max uᵢ of a fully composite problem."""
 
-    def value(self, x: Any, u: Any) -> float:
+    def value(self, x: ArrayLike, u: ArrayLike) -> float:
         return float(np.max(u))
 
-    def alpha(self, L: Any) -> float:
+    def alpha(self, L: ArrayLike) -> float:
         """M·‖L‖ for the parts' constants L. In the maximum norm, M = 1."""
         return float(np.max(L))
 
@@ -114,7 +113,7 @@ class Max:
         """argmin_z max(u + jacobian·(z - x)) + |z - x|² / (2 step)."""
         return x - step * self.weights(step, u, jacobian) @ jacobian
 
-    def weights(self, step: float, u: Any, jacobian: Any) -> Array:
+    def weights(self, step: float, u: ArrayLike, jacobian: ArrayLike) -> Array:
         """The dual solution: the w in the simplex that maximises w·u - step·|w·jacobian|² / 2.
 
         An active-set method finds it exactly. It brings in the highest plane, and rebalances those in use.
@@ -161,7 +160,7 @@ def _rebalance(w: Array, u: Array, slopes: Array) -> Array:
     return w / w.sum()
 
 
-def _weights(weight: Any) -> Array:
+def _weights(weight: ArrayLike) -> Array:
     weights = as_array(weight, "weight")
     if weights.min() < 0:
         raise CourseError(

@@ -9,7 +9,20 @@ from .protocol import as_iterate, explaining_absences, method_name, start_method
 from .run import run
 from .spellings import formerly
 from .trace import Trace
-from .types import Array, ArrayLike, Domain, Iterates, Method, Regularizer, Seed, Step
+from .types import (
+    Array,
+    ArrayLike,
+    Domain,
+    Iterates,
+    Matrix,
+    Method,
+    PointFunction,
+    Regularizer,
+    Seed,
+    Sparse,
+    Step,
+    Table,
+)
 
 __all__ = [
     "Array",
@@ -18,12 +31,16 @@ __all__ = [
     "Domain",
     "Inspector",
     "Iterates",
+    "Matrix",
     "Method",
     "Oracle",
+    "PointFunction",
     "Problem",
     "Regularizer",
     "Seed",
+    "Sparse",
     "Step",
+    "Table",
     "Trace",
     "as_array",
     "as_count",

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .errors import CourseError
-from .types import Array, Seed
+from .types import Array, ArrayLike, Seed, Table
 
 _MOST_BYTES = 8e9
 
 
-def as_array(data: Any, name: str, *, allow_infinite: bool = False) -> Array:
+def as_array(data: ArrayLike | None, name: str, *, allow_infinite: bool = False) -> Array:
     """A fresh float array, of at least one dimension, from a number, list, array or data frame."""
     if data is None:
         raise CourseError(f"{name} is None: give a number, a list or an array.")
@@ -34,7 +34,7 @@ def as_array(data: Any, name: str, *, allow_infinite: bool = False) -> Array:
     return array
 
 
-def as_square(matrix: Any, name: str, n: int | None = None) -> Array:
+def as_square(matrix: Table, name: str, n: int | None = None) -> Array:
     """A fresh dense square array, of n rows if n is given."""
     dense = np.atleast_2d(as_array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, name))
     if dense.shape != (n or len(dense),) * 2:
@@ -45,7 +45,9 @@ def as_square(matrix: Any, name: str, n: int | None = None) -> Array:
     return dense
 
 
-def as_number(value: Any, name: str, *, above: float | None = None, at_least: float | None = None) -> float:
+def as_number(
+    value: object, name: str, *, above: float | None = None, at_least: float | None = None
+) -> float:
     """A finite float, within the stated limit."""
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()

@@ -1,12 +1,9 @@
 """How much rounding there is in a user's own formula, found by trying it."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from .length import length
-from .types import Array
+from .types import Array, PointFunction
 
 _SAMPLES = 12
 # From a few units in the last place up to where a bowl on top of 1e8 first shows.
@@ -15,7 +12,7 @@ _WIDTHS = 1e-15 * 4.0 ** np.arange(19)
 _SAFETY = 4.0
 
 
-def noise_near(function: Callable[[Array], Any], x: Array, scale: float) -> float:
+def noise_near(function: PointFunction, x: Array, scale: float) -> float:
     """The spread of the function under the least nudges of x that change it at all, entry by entry.
 
     For a stable formula that is the last digit. One that cancels large terms moves in coarse stairs, and
@@ -31,7 +28,7 @@ def noise_near(function: Callable[[Array], Any], x: Array, scale: float) -> floa
     return 0.0
 
 
-def _tried(function: Callable[[Array], Any], x: Array) -> Array:
+def _tried(function: PointFunction, x: Array) -> Array:
     try:
         return np.array(function(x), dtype=float).ravel()
     except (ValueError, ArithmeticError):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .errors import CourseError
 from .problem import Problem, as_value
-from .types import Array
+from .types import Array, ArrayLike
 
 # A method that asks this often without yielding is taken to be stuck.
 PATIENCE = 250_000
@@ -123,7 +123,7 @@ class Oracle:
                 "put `yield x` inside its loop, and see that inner loops end."
             )
 
-    def _query(self, name: str, x: Any) -> Array:
+    def _query(self, name: str, x: ArrayLike) -> Array:
         self._count(name)
         point: Array = np.asarray(x, dtype=float)
         if point.shape == self._shape:

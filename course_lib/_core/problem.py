@@ -11,7 +11,7 @@ from .errors import CourseError
 from .inputs import as_array, as_number, require_ordered_curvatures
 from .noise import noise_near
 from .pickling import HoldsClosures
-from .types import Array, ArrayLike, Domain, Regularizer
+from .types import Array, ArrayLike, Domain, PointFunction, Regularizer
 
 
 class Problem(HoldsClosures):
@@ -27,11 +27,11 @@ class Problem(HoldsClosures):
 
     def __init__(
         self,
-        value: Callable[[Array], Any],
-        grad: Callable[[Array], Any] | None = None,
+        value: PointFunction,
+        grad: PointFunction | None = None,
         *,
         x0: ArrayLike,
-        hess: Callable[[Array], Any] | None = None,
+        hess: PointFunction | None = None,
         domain: Domain | None = None,
         regularizer: Regularizer | None = None,
         L: float | None = None,

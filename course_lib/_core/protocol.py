@@ -23,7 +23,7 @@ _PARTS = {
 }
 
 
-def method_name(method: Callable[..., Any]) -> str:
+def method_name(method: object) -> str:
     while isinstance(method, functools.partial):
         method = method.func
     return getattr(method, "__name__", type(method).__name__)
@@ -37,7 +37,7 @@ def wanted_by(function: Callable[..., Any], available: Mapping[str, Any]) -> dic
     return {name: value for name, value in available.items() if name in names and name not in fixed}
 
 
-def start_method(method: Method, f: Any, x: Any, parameters: Mapping[str, Any]) -> Iterates:
+def start_method(method: Method, f: object, x: Array, parameters: Mapping[str, Any]) -> Iterates:
     """Call `method(f, x, **parameters)` and see that it gives a stream of iterates."""
     if not callable(method):
         raise CourseError("The first argument must be the method itself: pass its name, without calling it.")

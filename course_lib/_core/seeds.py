@@ -13,7 +13,7 @@ from .problem import Problem
 from .protocol import method_name, wanted_by
 from .run import run
 from .trace import Trace
-from .types import Array, Method, Seed
+from .types import Array, ArrayLike, Method, Seed
 
 _MOST_ITERATIONS = 10**8
 
@@ -26,7 +26,7 @@ class Estimate(NamedTuple):
     confidence: float
 
     @classmethod
-    def of(cls, samples: Any, confidence: float = 0.999) -> "Estimate":
+    def of(cls, samples: ArrayLike, confidence: float = 0.999) -> "Estimate":
         """From independent samples, one a row. The confidence covers all of the columns at once.
 
         It is Student's interval with Bonferroni's correction, so it trusts the mean to be nearly normal:
@@ -64,7 +64,7 @@ class Runs(HoldsClosures):
         """f(x_k) - f*, with a row for each run."""
         return self.table(lambda trace: trace.gap)
 
-    def table(self, of: Callable[[Trace], Any]) -> Array:
+    def table(self, of: Callable[[Trace], ArrayLike]) -> Array:
         """A series such as `lambda trace: trace.distance`, with a row for each run.
 
         A run that has stopped keeps its last number, and one that has diverged goes on with infinity.
@@ -78,11 +78,11 @@ class Runs(HoldsClosures):
             row[: len(series)] = series
         return rows
 
-    def mean(self, of: Callable[[Trace], Any] | None = None, confidence: float = 0.999) -> Estimate:
+    def mean(self, of: Callable[[Trace], ArrayLike] | None = None, confidence: float = 0.999) -> Estimate:
         """The expectation of a series, by default the gap, with margins that hold at every k at once."""
         return Estimate.of(self.gap if of is None else self.table(of), confidence)
 
-    def band(self, of: Callable[[Trace], Any] | None = None, share: float = 0.8) -> tuple[Array, Array]:
+    def band(self, of: Callable[[Trace], ArrayLike] | None = None, share: float = 0.8) -> tuple[Array, Array]:
         """At each k, the range that holds the middle `share` of the runs. It does not narrow with more runs."""
         if not 0 < as_number(share, "share") <= 1:
             raise CourseError(f"share is {share:g}: give a fraction of the runs, such as 0.8.")

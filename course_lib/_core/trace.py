@@ -212,7 +212,7 @@ def _html_row(cells: list[str], tag: str) -> str:
     return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
-def _short(value: Any) -> str:
+def _short(value: object) -> str:
     if isinstance(value, bool | str | numbers.Integral) or value is None:
         return str(value)
     if isinstance(value, numbers.Real):

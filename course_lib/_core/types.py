@@ -1,10 +1,9 @@
 """Names for the shapes that the layers pass to each other."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike as ArrayLike
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -12,6 +11,22 @@ Iterates: TypeAlias = Iterator[Array]
 Method: TypeAlias = Callable[..., Iterates]
 Step: TypeAlias = float | Callable[[int], float]
 Seed: TypeAlias = int | np.random.Generator
+#: A value, gradient or Hessian as a user wrote it. Whatever calls it checks what comes back.
+PointFunction: TypeAlias = Callable[[Array], Any]
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike as ArrayLike
+    from scipy.sparse import sparray
+
+    Sparse: TypeAlias = sparray
+    Matrix: TypeAlias = Array | Sparse
+    #: Rows of numbers as a user has them: lists, an array, a data frame or a sparse matrix.
+    Table: TypeAlias = ArrayLike | Sparse
+else:
+    # Bare names, so that SciPy stays unloaded and `help` does not spell out NumPy's long union at each parameter.
+    ArrayLike, Sparse, Matrix, Table = (
+        type(name, (), {}) for name in ("ArrayLike", "Sparse", "Matrix", "Table")
+    )
 
 
 class Domain(Protocol):

@@ -42,17 +42,17 @@ class Unknown(NDArrayOperatorsMixin):
     def __init__(self, cause: str) -> None:
         self.cause = cause
 
-    def refuse(self, *_: Any, **__: Any) -> NoReturn:
+    def refuse(self, *_: object, **__: object) -> NoReturn:
         raise NotFixedStep(self.cause)
 
     __bool__ = __float__ = __int__ = __index__ = __array__ = __iter__ = __setitem__ = refuse
 
-    def __array_ufunc__(self, *_: Any, out: tuple[Any, ...] = (), **__: Any) -> "Unknown":
+    def __array_ufunc__(self, *_: object, out: tuple[Any, ...] = (), **__: object) -> "Unknown":
         if any(isinstance(target, np.ndarray) for target in out):
             self.refuse()
         return self
 
-    def _absorb(self, *_: Any, **__: Any) -> "Unknown":
+    def _absorb(self, *_: object, **__: object) -> "Unknown":
         return self
 
     __array_function__ = __getitem__ = __round__ = _absorb
@@ -72,7 +72,7 @@ class Unknown(NDArrayOperatorsMixin):
 class Symbol(np.ndarray):
     """A linear combination of the start and the gradients."""
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         out = options.get("out", ())
         unknown = next((each for each in inputs if isinstance(each, Unknown)), None)
         if unknown is None and not (method == "__call__" and _is_linear(ufunc, inputs)):
@@ -82,7 +82,7 @@ class Symbol(np.ndarray):
         result = ufunc(*_plain(inputs), **{name: _plain(option) for name, option in options.items()})
         return out[0] if out else self._like(result)
 
-    def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
+    def __array_function__(self, function: Any, _: object, arguments: Any, options: Any) -> Any:
         if function not in _LINEAR_FUNCTIONS:
             return _unknown_from(function.__name__)
         return self._like(function(*_plain(arguments), **{name: _plain(o) for name, o in options.items()}))
@@ -91,7 +91,7 @@ class Symbol(np.ndarray):
         part = np.asarray(self)[index]
         return part.view(Symbol) if np.size(part) == self.size else Unknown("looks at single coordinates")
 
-    def dot(self, *_: Any, **__: Any) -> Any:
+    def dot(self, *_: object, **__: object) -> Any:
         return Unknown(_INNER_PRODUCT)
 
     def __repr__(self) -> str:
@@ -103,7 +103,7 @@ class Symbol(np.ndarray):
         return result.view(Symbol) if getattr(result, "shape", None) == self.shape else result
 
 
-def _is_linear(ufunc: Any, inputs: tuple[Any, ...]) -> bool:
+def _is_linear(ufunc: np.ufunc, inputs: tuple[Any, ...]) -> bool:
     if ufunc is np.multiply:
         return sum(isinstance(each, Symbol) for each in inputs) < 2
     return ufunc in _SUMS or (ufunc is np.divide and not isinstance(inputs[1], Symbol))

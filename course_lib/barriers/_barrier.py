@@ -2,11 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, as_array
+from .._core import Array, ArrayLike, CourseError, Table, as_array
 from ._center import find_center
 from ._local import LocalNorm
 
@@ -21,43 +20,43 @@ class Barrier(ABC):
     n: int
     theta: float
 
-    def value(self, x: Any) -> float:
+    def value(self, x: ArrayLike) -> float:
         """F(x), which is infinite outside the set and on its boundary."""
         x = self._point(x)
         return self._value(x) if np.isfinite(x).all() else math.inf
 
-    def contains(self, x: Any) -> bool:
+    def contains(self, x: ArrayLike) -> bool:
         """Whether x is strictly inside."""
         return self.value(x) < math.inf
 
-    def grad(self, x: Any) -> Array:
+    def grad(self, x: ArrayLike) -> Array:
         """The gradient at a point inside."""
         return self._grad(self._point(x))
 
-    def hess(self, x: Any) -> Array:
+    def hess(self, x: ArrayLike) -> Array:
         """The Hessian at a point inside."""
         root = self._root(self._point(x))
         return root.T @ root
 
-    def local_norm(self, x: Any) -> LocalNorm:
+    def local_norm(self, x: ArrayLike) -> LocalNorm:
         """The factorised Hessian at a point inside. It stays accurate much nearer the boundary than `hess`."""
         return LocalNorm.from_root(self._root(self._point(x)))
 
-    def parameter_at(self, x: Any) -> float:
+    def parameter_at(self, x: ArrayLike) -> float:
         """The squared local norm of the gradient. The definition of a barrier says that it is at most theta."""
         return self.local_norm(x).dual(self.grad(x)) ** 2
 
-    def reach(self, x: Any, y: Any) -> float:
+    def reach(self, x: ArrayLike, y: ArrayLike) -> float:
         """<∇F(x), y - x>, which is at most theta for any x and y in the set (Doikov, Lemma 5.3.7)."""
         return float(self.grad(x) @ (self._point(y) - self._point(x)))
 
-    def center(self, x: Any) -> Array:
+    def center(self, x: ArrayLike) -> Array:
         """The analytic centre, which minimises F, from any point x inside. An unbounded set has none."""
         x = self.require_inside(x)
         with np.errstate(all="ignore"):
             return find_center(self, self._head_start(x))
 
-    def affine(self, A: Any, b: Any = 0.0) -> "Barrier":
+    def affine(self, A: Table, b: ArrayLike = 0.0) -> "Barrier":
         """The barrier y ↦ F(Ay + b), with the same parameter."""
         A, b = as_matrix(A, "A"), as_array(b, "b")
         if len(A) != self.n or b.shape not in ((1,), (self.n,)):
@@ -67,7 +66,7 @@ class Barrier(ABC):
             )
         return self._affine(A, np.broadcast_to(b, self.n))
 
-    def require_inside(self, x: Any, name: str = "x0") -> Array:
+    def require_inside(self, x: ArrayLike, name: str = "x0") -> Array:
         """x as an array, or an error that says which constraint it fails."""
         x = self._point(as_array(x, name))
         if not self.contains(x):
@@ -86,7 +85,7 @@ class Barrier(ABC):
             )
         return self._plus(other)
 
-    def __radd__(self, other: Any) -> "Barrier":
+    def __radd__(self, other: object) -> "Barrier":
         # The built-in `sum` starts from 0.
         return self if isinstance(other, int) and other == 0 else NotImplemented
 
@@ -121,7 +120,7 @@ class Barrier(ABC):
             f"The barrier has no derivatives at this point, since {self._fault(x)}: take a shorter step."
         )
 
-    def _point(self, x: Any) -> Array:
+    def _point(self, x: ArrayLike) -> Array:
         point = np.array(x, dtype=float, ndmin=1, copy=None)
         if point.shape != (self.n,):
             raise CourseError(
@@ -170,7 +169,7 @@ class _Affine(Barrier):
         return self.inner._fault(self.A @ x + self.b)
 
 
-def as_matrix(data: Any, name: str) -> Array:
+def as_matrix(data: Table, name: str) -> Array:
     matrix = np.atleast_2d(as_array(data.toarray() if hasattr(data, "toarray") else data, name))
     if matrix.ndim != 2:
         raise CourseError(f"{name} has shape {matrix.shape}: give a matrix.")

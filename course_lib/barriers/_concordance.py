@@ -1,19 +1,18 @@
 """Self-concordance, measured: the constant, and the stability of Hessians that it implies."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._core import Array, CourseError, Seed, as_array, as_generator, as_number
+from .._core import Array, ArrayLike, CourseError, PointFunction, Seed, as_array, as_generator, as_number
 from ._local import LocalNorm
 
 # The width of a difference, in the local norm, so that the estimate is affine-invariant too.
 _WIDTH = 1e-4
 
 
-def self_concordance(hess: Callable[[Array], Any], points: Any, *, seed: Seed = 0) -> float:
+def self_concordance(hess: PointFunction, points: ArrayLike, *, seed: Seed = 0) -> float:
     """The greatest |D³f(x)[u, u, u]| / |u|ₓ³ that a search finds at these points, which come one a row.
 
     Up to the error of a central difference, it is a lower bound on M_sc: it can refute a claim, not prove one.
@@ -22,7 +21,7 @@ def self_concordance(hess: Callable[[Array], Any], points: Any, *, seed: Seed = 
     return max(_constant_at(hess, x, rng) for x in rows.reshape(len(rows), -1))
 
 
-def _constant_at(hess: Callable[[Array], Any], x: Array, rng: np.random.Generator) -> float:
+def _constant_at(hess: PointFunction, x: Array, rng: np.random.Generator) -> float:
     norm = LocalNorm(hess(x))
 
     def climb(u: Array) -> float:
@@ -59,7 +58,7 @@ class Stability(NamedTuple):
         return self.floor <= self.least * (1 + 1e-9) and self.greatest <= self.ceiling * (1 + 1e-9)
 
 
-def hessian_stability(hess: Callable[[Array], Any], x: Any, y: Any, *, M_sc: float = 2.0) -> Stability:
+def hessian_stability(hess: PointFunction, x: ArrayLike, y: ArrayLike, *, M_sc: float = 2.0) -> Stability:
     """Both sides of Doikov's Lemma 5.2.5. Outside Dikin's ellipsoid it claims nothing: 0 and infinity."""
     from scipy.linalg import eigh
 

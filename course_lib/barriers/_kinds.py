@@ -1,12 +1,21 @@
 """The barriers for linear, convex quadratic and semidefinite constraints, and for a student's own set."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, as_array, as_count, as_number, require_room
+from .._core import (
+    Array,
+    ArrayLike,
+    CourseError,
+    Domain,
+    PointFunction,
+    Table,
+    as_array,
+    as_count,
+    as_number,
+    require_room,
+)
 from ._barrier import Barrier, as_matrix
 from ._center import leave_the_walls
 
@@ -14,7 +23,7 @@ from ._center import leave_the_walls
 class Polyhedral(Barrier):
     """-Σ log(bᵢ - aᵢ·x), for Ax < b. Its parameter is the number of rows."""
 
-    def __init__(self, A: Any, b: Any) -> None:
+    def __init__(self, A: Table, b: ArrayLike) -> None:
         self.A, self.b = as_matrix(A, "A"), as_array(b, "b")
         if self.b.shape != self.A.shape[:1]:
             raise CourseError(
@@ -55,7 +64,7 @@ class Polyhedral(Barrier):
 class Quadratic(Barrier):
     """-log(r - xᵀPx/2 - q·x), for the convex constraint xᵀPx/2 + q·x < r. Its parameter is 1."""
 
-    def __init__(self, P: Any, q: Any, r: float) -> None:
+    def __init__(self, P: Table, q: ArrayLike, r: float) -> None:
         self.P, self.q, self.r = _symmetric(as_matrix(P, "P"), "P"), as_array(q, "q"), as_number(r, "r")
         self.n, self.theta = len(self.P), 1
         if self.q.shape != (self.n,):
@@ -87,7 +96,7 @@ class Semidefinite(Barrier):
     Its parameter is the order of the matrices, however many variables there are.
     """
 
-    def __init__(self, constant: Any, matrices: Any) -> None:
+    def __init__(self, constant: Table, matrices: ArrayLike) -> None:
         self.constant = _symmetric(as_matrix(constant, "constant"), "constant")
         stack = as_array(matrices, "matrices")
         if stack.shape[1:] != self.constant.shape:
@@ -98,7 +107,7 @@ class Semidefinite(Barrier):
         self.matrices = np.array([_symmetric(each, f"matrices[{i}]") for i, each in enumerate(stack)])
         self.n, self.theta = len(stack), len(self.constant)
 
-    def matrix(self, x: Any) -> Array:
+    def matrix(self, x: ArrayLike) -> Array:
         """X(x)."""
         return self.constant + np.tensordot(self._point(x), self.matrices, 1)
 
@@ -143,9 +152,9 @@ class Custom(Barrier):
 
     def __init__(
         self,
-        value: Callable[[Array], Any],
-        grad: Callable[[Array], Any],
-        hess: Callable[[Array], Any],
+        value: PointFunction,
+        grad: PointFunction,
+        hess: PointFunction,
         *,
         n: int,
         theta: float,
@@ -184,7 +193,7 @@ def semidefinite_cone(order: int) -> Semidefinite:
     return Semidefinite(np.zeros((order, order)), basis)
 
 
-def for_set(domain: Any, n: int) -> Barrier:
+def for_set(domain: Domain | None, n: int) -> Barrier:
     """The logarithmic barrier of a `Polyhedron`, `Box` or `Ball` from `cl.sets`, in n variables."""
     from .. import sets
 

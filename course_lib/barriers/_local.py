@@ -1,10 +1,8 @@
 """The geometry that a Hessian gives to the neighbourhood of a point."""
 
-from typing import Any
-
 import numpy as np
 
-from .._core import Array, CourseError, as_square
+from .._core import Array, ArrayLike, CourseError, Table, as_square
 from ..norms import _Factored
 
 EPS = float(np.finfo(float).eps)
@@ -16,7 +14,7 @@ class LocalNorm(_Factored):
     `norm(u)` measures a step, `norm.dual(g)` a gradient, and `norm.solve(g)` is the d with Hd = g.
     """
 
-    def __init__(self, hessian: Any) -> None:
+    def __init__(self, hessian: Table) -> None:
         self._factorise(
             as_square(hessian, "The Hessian"),
             "The Cholesky factorisation failed, so the Hessian is not positive definite at this point: "
@@ -37,11 +35,11 @@ class LocalNorm(_Factored):
             )
         return norm
 
-    def __call__(self, u: Any) -> float:
+    def __call__(self, u: ArrayLike) -> float:
         """The length of a step u."""
         return super().__call__(u)
 
-    def ellipse(self, center: Any, radius: float = 1.0) -> Array:
+    def ellipse(self, center: ArrayLike, radius: float = 1.0) -> Array:
         """Rows of points round {y : |y - center|ₓ = radius} in the plane. Dikin's has radius 2/M_sc."""
         if len(self.factor) != 2:
             raise CourseError(f"An ellipse needs 2 variables, and this Hessian has {len(self.factor)}.")
@@ -53,6 +51,6 @@ class LocalNorm(_Factored):
         return EPS * float(np.linalg.norm(self.factor * self._flat(x)))
 
 
-def decrement(gradient: Any, hessian: Any) -> float:
+def decrement(gradient: ArrayLike, hessian: Table) -> float:
     """Newton's decrement √(gᵀH⁻¹g): the length of Newton's step in the local norm."""
     return LocalNorm(hessian).dual(gradient)

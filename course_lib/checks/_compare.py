@@ -1,15 +1,18 @@
 """Comparisons that recognise the usual mistakes and name them."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._core import Array, Method, Problem, run
+from .._core import Array, ArrayLike, Method, Problem, run
 from ._check import Wrong
 
+#: A student's function. It may return anything, so a check looks before it trusts.
+Answer: TypeAlias = Callable[..., Any]
 
-def require(condition: Any, diagnosis: str) -> None:
+
+def require(condition: object, diagnosis: str) -> None:
     if not condition:
         raise Wrong(diagnosis)
 
@@ -22,7 +25,12 @@ def require_parts(result: Any, *names: str) -> tuple[Any, ...]:
 
 
 def require_close(
-    got: Any, wanted: Any, what: str, *, mistakes: Mapping[str, Any] | None = None, rtol: float = 1e-7
+    got: Any,
+    wanted: ArrayLike,
+    what: str,
+    *,
+    mistakes: Mapping[str, ArrayLike] | None = None,
+    rtol: float = 1e-7,
 ) -> None:
     """`got` equals `wanted`. `mistakes` maps a diagnosis to the result that such a mistake would give.
 
@@ -85,7 +93,7 @@ def require_same_iterates(
     raise Wrong(f"Your method should end after {len(wanted) - 1} step(s), but goes on.")
 
 
-def _close(got: Array, wanted: Any, rtol: float = 1e-7) -> bool:
+def _close(got: Array, wanted: ArrayLike, rtol: float = 1e-7) -> bool:
     wanted = np.asarray(wanted, dtype=float)
     if got.shape != wanted.shape and not got.size == wanted.size == 1:
         return False

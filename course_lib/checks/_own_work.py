@@ -12,7 +12,9 @@ class UsedTheLibrary(Exception):
     """The answer ran a forbidden function."""
 
 
-def watched(answer: Callable[..., Any], forbidden: Sequence[ModuleType | Callable[..., Any]]) -> Any:
+def watched(
+    answer: Callable[..., Any], forbidden: Sequence[ModuleType | Callable[..., Any]]
+) -> Callable[..., Any]:
     """The answer, made to raise if forbidden code runs while it, or a generator that it returns, is running."""
     functions = [
         function
@@ -25,7 +27,7 @@ def watched(answer: Callable[..., Any], forbidden: Sequence[ModuleType | Callabl
     def under_watch(action: Callable[[], Any]) -> Any:
         used: list[str] = []
 
-        def notice(frame: FrameType, event: str, _: Any) -> None:
+        def notice(frame: FrameType, event: str, _: object) -> None:
             if event == "call" and id(frame.f_code) in codes:
                 used.append(frame.f_code.co_name)
 

@@ -8,15 +8,15 @@ from numpy.random import Generator
 from scipy.optimize import minimize_scalar
 
 from .. import methods, problems, theorems
-from .._core import Iterates, as_array, run
+from .._core import Array, Iterates, Method, Oracle, as_array, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["accelerated", "adaptive", "best_period", "momentum_form", "potentials"]
 
 
-def _variant(*, ahead: bool = True, shift: int = 0, from_y: bool = False, strength: float = 1) -> Any:
-    def method(f: Any, x: Any, *, L: float) -> Iterates:
+def _variant(*, ahead: bool = True, shift: int = 0, from_y: bool = False, strength: float = 1) -> Method:
+    def method(f: Oracle, x: Array, *, L: float) -> Iterates:
         momenta = [0.0, *(beta for _, beta in zip(range(20), methods.nesterov_momenta(L)))][1 + shift :]
         before = x
         for momentum in momenta:
@@ -28,7 +28,7 @@ def _variant(*, ahead: bool = True, shift: int = 0, from_y: bool = False, streng
 
 
 @exercise(without=[methods])
-def accelerated(answer: Any, rng: Generator) -> str:
+def accelerated(answer: Method, rng: Generator) -> str:
     mistakes = {
         "Your gradient is taken at x, as the heavy ball's is. This method takes it at the extrapolated point y.": (
             _variant(ahead=False)
@@ -48,7 +48,7 @@ def accelerated(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def potentials(answer: Any, rng: Generator) -> str:
+def potentials(answer: Answer, rng: Generator) -> str:
     problem: Any = problems.random_smooth_convex(3, L=rng.uniform(2, 5), seed=rng)
     trace = run(methods.fast_gradient, problem, int(rng.integers(6, 12)), L=problem.L)
     wanted = theorems.fast_gradient_potential.check(trace).measured
@@ -66,7 +66,7 @@ def potentials(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def momentum_form(answer: Any, rng: Generator) -> str:
+def momentum_form(answer: Answer, rng: Generator) -> str:
     problem: Any = problems.random_smooth_convex(4, L=2, seed=rng)
     weights = rng.uniform(0.1, 0.6, int(rng.integers(5, 9)))
     steps, momenta = require_parts(answer(weights.copy()), "steps", "momenta")
@@ -88,8 +88,8 @@ def momentum_form(answer: Any, rng: Generator) -> str:
     return "The two forms give the same points, whatever the weights."
 
 
-def _search(*, keeps_failures: bool = False, stale: bool = False, halves: bool = True) -> Any:
-    def method(f: Any, x: Any, *, L0: float) -> Iterates:
+def _search(*, keeps_failures: bool = False, stale: bool = False, halves: bool = True) -> Method:
+    def method(f: Oracle, x: Array, *, L0: float) -> Iterates:
         v, A, L = x, 0.0, L0
         while True:
             y = None
@@ -108,7 +108,7 @@ def _search(*, keeps_failures: bool = False, stale: bool = False, halves: bool =
 
 
 @exercise(without=[methods])
-def adaptive(answer: Any, rng: Generator) -> str:
+def adaptive(answer: Method, rng: Generator) -> str:
     mistakes = {
         "Your y is worked out for the first guess only. A new L means a new weight, and so a new y.": _search(
             stale=True
@@ -130,7 +130,7 @@ def adaptive(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def best_period(answer: Any, rng: Generator) -> str:
+def best_period(answer: Answer, rng: Generator) -> str:
     kappa = rng.uniform(100, 5000)
     period, price = require_parts(answer(kappa), "period", "price")
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from .. import methods, problems, prox
-from .._core import Array, Iterates, as_array, as_number
+from .._core import Array, Iterates, Method, Oracle, as_array, as_number
 from ._check import exercise
-from ._compare import require, require_close, require_same_iterates
+from ._compare import Answer, require, require_close, require_same_iterates
 
 __all__ = ["boxed_prox", "common_point", "fista", "killing_weight", "norm_prox"]
 
@@ -21,7 +21,7 @@ def _point(result: Any, like: Array) -> Array:
 
 
 @exercise()
-def norm_prox(answer: Any, rng: Generator) -> str:
+def norm_prox(answer: Answer, rng: Generator) -> str:
     step, weight, direction = rng.uniform(0.2, 0.7), rng.uniform(2, 4), rng.standard_normal(5)
     level = step * weight
     for length in (rng.uniform(6, 9), rng.uniform(1.1, 1.4), rng.uniform(0.2, 0.9), 0.0):
@@ -49,7 +49,7 @@ def norm_prox(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def boxed_prox(answer: Any, rng: Generator) -> str:
+def boxed_prox(answer: Answer, rng: Generator) -> str:
     step, weight = rng.uniform(0.2, 0.7), rng.uniform(2, 4)
     x, lower = 4 * rng.standard_normal(40), rng.uniform(-3, 1, 40)
     upper, level = lower + rng.uniform(0.5, 4, 40), step * weight
@@ -73,8 +73,8 @@ def boxed_prox(answer: Any, rng: Generator) -> str:
     return "No entry can be improved."
 
 
-def _fista_with(*, unit_step: bool = False, from_y: bool = False, at_x: bool = False) -> Any:
-    def method(f: Any, x: Any, *, L: float) -> Iterates:
+def _fista_with(*, unit_step: bool = False, from_y: bool = False, at_x: bool = False) -> Method:
+    def method(f: Oracle, x: Array, *, L: float) -> Iterates:
         y, momenta = x, methods.nesterov_momenta(L)
         next(momenta)
         for momentum in momenta:
@@ -86,7 +86,7 @@ def _fista_with(*, unit_step: bool = False, from_y: bool = False, at_x: bool = F
 
 
 @exercise(trials=3, without=[methods])
-def fista(answer: Any, rng: Generator) -> str:
+def fista(answer: Method, rng: Generator) -> str:
     smooth = problems.random_smooth_convex(6, L=rng.uniform(3, 6), seed=rng)
     problem = smooth.replace(regularizer=prox.L1(0.1))
     mistakes = {
@@ -109,7 +109,7 @@ def fista(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def killing_weight(answer: Any, rng: Generator) -> str:
+def killing_weight(answer: Answer, rng: Generator) -> str:
     m = int(rng.integers(12, 30))
     A, b = rng.standard_normal((m, 4)), rng.standard_normal(m)
     slope = -A.T @ b / m
@@ -142,7 +142,7 @@ def _ellipsoids(rng: Generator, least: float) -> tuple[list[Array], list[Array]]
 
 
 @exercise(trials=3)
-def common_point(answer: Any, rng: Generator) -> str:
+def common_point(answer: Answer, rng: Generator) -> str:
     matrices, centers = _ellipsoids(rng, -0.05)
     said = answer([B.copy() for B in matrices], [c.copy() for c in centers])
     require(

@@ -2,6 +2,7 @@
 
 import math
 import tracemalloc
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,15 @@ from numpy.polynomial import Chebyshev
 from numpy.random import Generator
 
 from .. import methods, problems, theorems
-from .._core import Array, Iterates, as_array, run
+from .._core import Array, Iterates, Method, Oracle, as_array, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["cg", "hardest", "minimax", "preconditioned", "solve_poisson"]
 
 
-def _cg_with(share: Any) -> Any:
-    def method(f: Any, x: Any) -> Iterates:
+def _cg_with(share: Callable[[Array], Array | float]) -> Method:
+    def method(f: Oracle, x: Array) -> Iterates:
         r = p = f.grad(x)
         while True:
             Ap = f.hess_vec(x, p)
@@ -30,7 +31,7 @@ def _cg_with(share: Any) -> Any:
 
 
 @exercise(without=[methods])
-def cg(answer: Any, rng: Generator) -> str:
+def cg(answer: Method, rng: Generator) -> str:
     mistakes = {
         "Your direction is the gradient alone, which is exact line search. Add a share of the last direction.": (
             _cg_with(lambda ratio: 0)
@@ -60,7 +61,7 @@ def cg(answer: Any, rng: Generator) -> str:
 
 
 @exercise(without=[methods], trials=3)
-def minimax(answer: Any, rng: Generator) -> str:
+def minimax(answer: Answer, rng: Generator) -> str:
     mu, L = rng.uniform(1, 2), rng.uniform(8, 20)
     for k in (1, int(rng.integers(4, 9)), 0):
         T, at = Chebyshev.basis(k, domain=[L, mu]), rng.uniform(0, L)
@@ -90,7 +91,7 @@ def _poisson_error(u: Array, source: Array) -> float:
 
 
 @exercise(without=[problems.poisson], trials=1)
-def solve_poisson(answer: Any, rng: Generator) -> str:
+def solve_poisson(answer: Answer, rng: Generator) -> str:
     def attempt(side: int) -> None:
         source = rng.standard_normal((side, side))
         u = as_array(answer(source.copy()), "What you return")
@@ -122,7 +123,7 @@ def solve_poisson(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def hardest(answer: Any, rng: Generator) -> str:
+def hardest(answer: Answer, rng: Generator) -> str:
     k, mu, L = int(rng.integers(3, 9)), rng.uniform(0.5, 2), rng.uniform(30, 90)
     spectrum, x0 = require_parts(answer(k, mu, L), "spectrum", "x0")
     problem: Any = problems.quadratic(spectrum=spectrum, x0=x0)
@@ -146,8 +147,8 @@ def hardest(answer: Any, rng: Generator) -> str:
     return "On your quadratic, conjugate gradient can do no better than Chebyshev. The bound is exact."
 
 
-def _preconditioned(*, first: bool = True, ratios: bool = True) -> Any:
-    def method(f: Any, x: Any, *, diagonal: Any) -> Iterates:
+def _preconditioned(*, first: bool = True, ratios: bool = True) -> Method:
+    def method(f: Oracle, x: Array, *, diagonal: Array) -> Iterates:
         r = f.grad(x)
         p, weights = r / diagonal if first else r, 1 / diagonal if ratios else 1
         while True:
@@ -161,7 +162,7 @@ def _preconditioned(*, first: bool = True, ratios: bool = True) -> Any:
 
 
 @exercise(without=[methods], trials=3)
-def preconditioned(answer: Any, rng: Generator) -> str:
+def preconditioned(answer: Method, rng: Generator) -> str:
     table = rng.standard_normal((40, 15)) * np.geomspace(1, 30, 15)
     problem = problems.quadratic_form(
         table.T @ table, 100 * rng.standard_normal(15), x0=rng.standard_normal(15)

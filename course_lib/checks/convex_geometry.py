@@ -10,7 +10,7 @@ from scipy.optimize import lsq_linear
 from .. import sets
 from .._core import Array, as_array, as_number
 from ._check import exercise
-from ._compare import require, require_close
+from ._compare import Answer, require, require_close
 
 __all__ = ["onto_quarter_ball", "onto_simplex", "refute", "shortest_subgradient", "worst_row_subgradient"]
 
@@ -22,7 +22,7 @@ def _vector(result: Any, like: Array) -> Array:
 
 
 @exercise(trials=12, without=[sets.ConvexSet.project])
-def onto_simplex(answer: Any, rng: Generator) -> str:
+def onto_simplex(answer: Answer, rng: Generator) -> str:
     x = rng.normal(size=rng.integers(3, 9)) * rng.choice([0.1, 1, 5]) + rng.normal()
     z = _vector(answer(x.copy()), x)
     require(z.min() >= -1e-9, "Your point has a negative entry: clip at 0 after the shift.")
@@ -40,7 +40,7 @@ def onto_simplex(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=12)
-def worst_row_subgradient(answer: Any, rng: Generator) -> str:
+def worst_row_subgradient(answer: Answer, rng: Generator) -> str:
     A, weight = rng.integers(-4, 5, (6, 3)).astype(float), rng.uniform(0.3, 0.8)
     x = rng.integers(-1, 2, 3) * 2.0
     # Whole numbers, so that the ties are exact.
@@ -67,7 +67,7 @@ def worst_row_subgradient(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=6, without=[sets.ConvexSet.project])
-def onto_quarter_ball(answer: Any, rng: Generator) -> str:
+def onto_quarter_ball(answer: Answer, rng: Generator) -> str:
     radius, mixed = rng.uniform(1.5, 3), rng.uniform(0.5, 1, 4) * rng.permutation([1, 1, -1, -1])
     for x in (5 * mixed, 0.5 * mixed, -np.abs(mixed)):
         result = answer(x.copy(), radius)
@@ -87,7 +87,7 @@ def onto_quarter_ball(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def refute(answer: Any, rng: Generator) -> str:
+def refute(answer: Answer, rng: Generator) -> str:
     r = rng.uniform(0.5, 4)
     for g in (rng.uniform(0.2, 3), -rng.uniform(0.1, 3), 0.0, 10 ** rng.uniform(3, 4)):
         y = as_number(answer(r, g), "Your y")
@@ -101,7 +101,7 @@ def refute(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def shortest_subgradient(answer: Any, rng: Generator) -> str:
+def shortest_subgradient(answer: Answer, rng: Generator) -> str:
     weight = rng.uniform(1.5, 3)
     x = rng.uniform(0.5, 2, 6) * [1, -1, 0, 0, 0, 0]
     grad = weight * rng.uniform(0.6, 0.9, 6) * [-1, -3, 1, -1, 3, -3]

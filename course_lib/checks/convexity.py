@@ -1,7 +1,5 @@
 """The checks of exercise sheet 02, convexity and smoothness."""
 
-from typing import Any
-
 import numpy as np
 from numpy.random import Generator
 from scipy.special import expit, logsumexp, softmax
@@ -9,13 +7,13 @@ from scipy.special import expit, logsumexp, softmax
 from .. import problems
 from .._core import Array, as_array, as_number
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["affine_constants", "logistic", "nearby_refutation", "sharpest_point", "soft_max"]
 
 
 @exercise(without=[problems])
-def logistic(answer: Any, rng: Generator) -> str:
+def logistic(answer: Answer, rng: Generator) -> str:
     A, x = rng.standard_normal((7, 3)), rng.standard_normal(3)
     gradient, hessian, L = require_parts(answer(A.copy(), x.copy()), "gradient", "hessian", "L")
     p = expit(A @ x)
@@ -43,7 +41,7 @@ def logistic(answer: Any, rng: Generator) -> str:
 
 
 @exercise(without=[problems])
-def soft_max(answer: Any, rng: Generator) -> str:
+def soft_max(answer: Answer, rng: Generator) -> str:
     s, near = rng.uniform(0.2, 0.7), rng.standard_normal(4)
     mixed = s * near + rng.permutation([2000, 2000, 2000, -2000])
     for x in (near, near + 2000, near - 2000, mixed):
@@ -74,7 +72,7 @@ def soft_max(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def sharpest_point(answer: Any, rng: Generator) -> str:
+def sharpest_point(answer: Answer, rng: Generator) -> str:
     n, s = int(rng.integers(3, 9)), rng.uniform(0.2, 5)
     L, x, v = require_parts(answer(n, s), "L", "x", "v")
     L, x, v = as_number(L, "L"), as_array(x, "x"), as_array(v, "v")
@@ -94,7 +92,7 @@ def sharpest_point(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2)
-def affine_constants(answer: Any, rng: Generator) -> str:
+def affine_constants(answer: Answer, rng: Generator) -> str:
     for shape in ((4, 4), (6, 3), (3, 5)):
         A, mu, L = rng.standard_normal(shape), rng.uniform(0.3, 0.8), rng.uniform(2, 9)
         new_mu, new_L = require_parts(answer(A.copy(), mu, L), "new_mu", "new_L")
@@ -115,13 +113,13 @@ def affine_constants(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def nearby_refutation(answer: Any, rng: Generator) -> str:
+def nearby_refutation(answer: Answer, rng: Generator) -> str:
     for radius in (rng.uniform(0.05, 0.2), rng.uniform(0.001, 0.002)):
         _try_refutation(answer, rng.uniform(0.5, 3, 2) * rng.choice([-1, 1], 2), radius)
     return "Not convex, however close you come. A curved set of minimisers always does this."
 
 
-def _try_refutation(answer: Any, center: Array, radius: float) -> None:
+def _try_refutation(answer: Answer, center: Array, radius: float) -> None:
     x, y = (as_array(point, "A point") for point in require_parts(answer(*center, radius), "x", "y"))
     require(x.shape == y.shape == (2,), "Each of x and y should be a pair (u, v).")
     farthest = max(np.linalg.norm(x - center), np.linalg.norm(y - center))

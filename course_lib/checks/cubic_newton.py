@@ -1,23 +1,22 @@
 """The checks of exercise sheet 20, cubic Newton."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from .. import methods, problems
-from .._core import Oracle, as_array, as_number, run
-from ._check import exercise
-from ._compare import require, require_close, require_parts
+from .._core import Method, Oracle, as_array, as_number, run
+from ._check import Forbidden, exercise
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["decoy", "degenerate_step", "find_shift", "is_global", "settle"]
 
-_SOLVER: list[Any] = [methods, methods.QuadraticModel.__init__]
+_SOLVER: Forbidden = [methods, methods.QuadraticModel.__init__]
 
 
 @exercise(trials=3, without=_SOLVER)
-def find_shift(answer: Any, rng: Generator) -> str:
+def find_shift(answer: Answer, rng: Generator) -> str:
     for least, size in ((0.5, 1.0), (-2.0, 1.0), (-6.0, 0.05), (-1.0, 1e7)):
         eigenvalues = np.sort(least * rng.uniform(1, 2) + np.append(0, rng.uniform(0.5, 8, 4)))
         g, H = size * rng.choice([-1, 1], 5) * rng.uniform(0.5, 2, 5), rng.uniform(3, 6)
@@ -37,7 +36,7 @@ def find_shift(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3, without=_SOLVER)
-def degenerate_step(answer: Any, rng: Generator) -> str:
+def degenerate_step(answer: Answer, rng: Generator) -> str:
     for repeats, size in ((1, 1.0), (2, 1.0), (1, 0.0)):
         tau, H = rng.uniform(1, 3), rng.uniform(0.5, 1.5)
         lifted = np.append(np.zeros(repeats), np.sort(rng.uniform(1, 6, 3)))
@@ -61,7 +60,7 @@ def degenerate_step(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=4, without=_SOLVER)
-def is_global(answer: Any, rng: Generator) -> str:
+def is_global(answer: Answer, rng: Generator) -> str:
     cases = (
         (1.5, 0.0, "It is stationary, and the model is convex."),
         (-0.7, 0.0, "A itself may be indefinite. It is the shifted matrix that counts."),
@@ -81,7 +80,7 @@ def is_global(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=6)
-def decoy(answer: Any, rng: Generator) -> str:
+def decoy(answer: Answer, rng: Generator) -> str:
     for sign in (1, -1):
         s, H = sign * rng.uniform(0.3, 5), rng.uniform(0.3, 5)
         g, a = (as_number(part, "Each of g and a") for part in require_parts(answer(s, H), "g", "a"))
@@ -97,7 +96,7 @@ def decoy(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2, without=[methods.cubic_newton, methods.adaptive_cubic_newton])
-def settle(answer: Any, rng: Generator) -> str:
+def settle(answer: Method, rng: Generator) -> str:
     H, tol = rng.uniform(2, 3), 10 ** rng.uniform(-5, -3)
     allowed = 1.5 * math.sqrt(H * tol)
     for problem in (

@@ -1,7 +1,6 @@
 """The checks of exercise sheet 15, cutting planes."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -10,13 +9,13 @@ from scipy.optimize import linprog, minimize_scalar
 from .. import methods, sets
 from .._core import as_array, as_count, as_number
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["cuts_needed", "deep_cut", "separate", "solve_lp", "update"]
 
 
 @exercise(without=[methods])
-def update(answer: Any, rng: Generator) -> str:
+def update(answer: Answer, rng: Generator) -> str:
     n = int(rng.integers(2, 6))
     x, g, B = rng.normal(size=n), 3 * rng.normal(size=n), rng.normal(size=(n, n)) + 2 * np.eye(n)
     A = B @ B.T
@@ -41,7 +40,7 @@ def update(answer: Any, rng: Generator) -> str:
 
 
 @exercise(without=[methods])
-def cuts_needed(answer: Any, rng: Generator) -> str:
+def cuts_needed(answer: Answer, rng: Generator) -> str:
     n, digits = int(rng.integers(2, 5)), int(rng.integers(2, 7))
     said = as_count(answer(n, digits), "Your count")
     center, B, cuts = np.zeros(n), np.eye(n), 0
@@ -56,7 +55,7 @@ def cuts_needed(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def separate(answer: Any, rng: Generator) -> str:
+def separate(answer: Answer, rng: Generator) -> str:
     S = rng.normal(size=(2, 4, 4))
     S = S + S.transpose(0, 2, 1)
     S -= np.trace(S, axis1=1, axis2=2)[:, None, None] * np.eye(4) / 4  # trace 0 makes Q bounded
@@ -81,7 +80,7 @@ def separate(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3, without=[methods, linprog])
-def solve_lp(answer: Any, rng: Generator) -> str:
+def solve_lp(answer: Answer, rng: Generator) -> str:
     n = int(rng.integers(2, 5))
     inside, c = rng.uniform(2.5, 4, n) * rng.choice([-1, 1], n), rng.normal(size=n)
     A, c = np.vstack([rng.normal(size=(4 * n, n)), np.eye(n), -np.eye(n)]), c / np.linalg.norm(c)
@@ -102,7 +101,7 @@ def solve_lp(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def deep_cut(answer: Any, rng: Generator) -> str:
+def deep_cut(answer: Answer, rng: Generator) -> str:
     n, depth = int(rng.integers(2, 9)), rng.uniform(0.1, 0.8)
     t, a, b = (
         as_number(part, "Each of t, a and b") for part in require_parts(answer(n, depth), "t", "a", "b")

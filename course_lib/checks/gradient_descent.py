@@ -1,41 +1,41 @@
 """The checks of exercise sheet 04, gradient descent."""
 
 import math
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize_scalar
 
 from .. import methods, problems
-from .._core import Iterates, Problem, run
+from .._core import Array, Iterates, Method, Oracle, Problem, Step, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["best_step", "descent", "finishing_steps", "steps_needed", "worst_function"]
 
 
-def _uphill(f: Any, x: Any, *, step: float) -> Iterates:
+def _uphill(f: Oracle, x: Array, *, step: float) -> Iterates:
     return methods.gradient_descent(f, x, step=-step)
 
 
-def _stale_gradient(f: Any, x: Any, *, step: float) -> Iterates:
+def _stale_gradient(f: Oracle, x: Array, *, step: float) -> Iterates:
     gradient = f.grad(x)
     while True:
         x = x - step * gradient
         yield x
 
 
-def _late_schedule(f: Any, x: Any, *, step: Any) -> Iterates:
+def _late_schedule(f: Oracle, x: Array, *, step: Callable[[int], float]) -> Iterates:
     return methods.gradient_descent(f, x, step=lambda k: step(k + 1))
 
 
-def _frozen_schedule(f: Any, x: Any, *, step: Any) -> Iterates:
+def _frozen_schedule(f: Oracle, x: Array, *, step: Callable[[int], float]) -> Iterates:
     return methods.gradient_descent(f, x, step=step(0))
 
 
 @exercise(without=[methods])
-def descent(answer: Any, rng: Generator) -> str:
+def descent(answer: Method, rng: Generator) -> str:
     problem, h = problems.random_smooth_convex(4, L=3, mu=0.2, seed=rng), rng.uniform(0.1, 0.3)
     with_a_number = {
         "You are walking uphill: the gradient points up, so subtract it.": _uphill,
@@ -45,7 +45,10 @@ def descent(answer: Any, rng: Generator) -> str:
         "Your schedule runs one ahead: the step from x_0 is step(0).": _late_schedule,
         "You use step(0) every time: let k count up.": _frozen_schedule,
     }
-    cases: list[Any] = [(h, with_a_number), (lambda k: h / (k + 2), with_a_function)]
+    cases: list[tuple[Step, Mapping[str, Method]]] = [
+        (h, with_a_number),
+        (lambda k: h / (k + 2), with_a_function),
+    ]
     for step, mistakes in cases:
         require_same_iterates(answer, methods.gradient_descent, problem, {"step": step}, mistakes=mistakes)
     calls = run(answer, problem, 10, step=h).calls["grad"][-1]
@@ -56,7 +59,7 @@ def descent(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def best_step(answer: Any, rng: Generator) -> str:
+def best_step(answer: Answer, rng: Generator) -> str:
     B = rng.uniform(0.5, 3) * rng.standard_normal((9, 4))
     mu, L = np.linalg.eigvalsh(B.T @ B)[[0, -1]]
     search = minimize_scalar(
@@ -73,7 +76,7 @@ def best_step(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def steps_needed(answer: Any, rng: Generator) -> str:
+def steps_needed(answer: Answer, rng: Generator) -> str:
     L, kappa, epsilon = rng.uniform(2, 9), rng.uniform(8, 20), 10 ** rng.uniform(-8, -3)
     mu = L / kappa
     for step in (rng.uniform(0.5, 1.5) / L, rng.uniform(1.94, 1.97) / L):
@@ -100,7 +103,7 @@ def _count(curvature: float, step: float, epsilon: float) -> int:
 
 
 @exercise()
-def worst_function(answer: Any, rng: Generator) -> str:
+def worst_function(answer: Answer, rng: Generator) -> str:
     L, R, K = rng.uniform(2, 9), rng.uniform(2, 5), int(rng.integers(3, 20))
     value, derivative = require_parts(answer(L, R, K), "value", "derivative")
     require(
@@ -136,7 +139,7 @@ def worst_function(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def finishing_steps(answer: Any, rng: Generator) -> str:
+def finishing_steps(answer: Answer, rng: Generator) -> str:
     n = int(rng.integers(3, 6))
     eigenvalues = rng.uniform(1, 3) * rng.permutation(np.geomspace(1, 12, n))
     steps = np.asarray(answer(eigenvalues.copy()), dtype=float)

@@ -1,7 +1,6 @@
 """The checks of exercise sheet 03, the gradient flow."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -9,15 +8,15 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 from .. import flows, theorems
-from .._core import as_array, as_number
+from .._core import Array, as_array, as_number
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["arrival_time", "flow_at", "lyapunov_weights", "pl_constant", "worst_slope"]
 
 
 @exercise(without=[flows])
-def flow_at(answer: Any, rng: Generator) -> str:
+def flow_at(answer: Answer, rng: Generator) -> str:
     basis, (b, x0), t = (
         np.linalg.qr(rng.standard_normal((3, 3)))[0],
         rng.standard_normal((2, 3)),
@@ -47,7 +46,7 @@ def flow_at(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def arrival_time(answer: Any, rng: Generator) -> str:
+def arrival_time(answer: Answer, rng: Generator) -> str:
     for p in (rng.uniform(2.5, 6), rng.uniform(1.2, 1.8), 2.0):
         x0, gap = rng.uniform(1.5, 3), 10 ** rng.uniform(-4, -2)
         # Time is distance over speed, integrated here in log x.
@@ -61,10 +60,10 @@ def arrival_time(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=12)
-def lyapunov_weights(answer: Any, rng: Generator) -> str:
+def lyapunov_weights(answer: Answer, rng: Generator) -> str:
     mu, t, nudge = rng.uniform(0.3, 2), rng.uniform(0.1, 2), 1e-5
 
-    def weights(time: float) -> Any:
+    def weights(time: float) -> Array:
         return as_array(require_parts(answer(time, mu), "a", "b"), "The pair (a, b)")
 
     require(np.abs(weights(0.0)).max() < 1e-9, "Both weights must be 0 at t = 0, so that V starts at R².")
@@ -92,7 +91,7 @@ def lyapunov_weights(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def worst_slope(answer: Any, rng: Generator) -> str:
+def worst_slope(answer: Answer, rng: Generator) -> str:
     mu, R, t = rng.uniform(0.3, 1.2), rng.uniform(1.5, 4), rng.uniform(0.6, 1.8)
     slope = as_number(answer(mu, R, t), "The slope", at_least=0)
     x = (R + slope / mu) * math.exp(-mu * t) - slope / mu
@@ -104,7 +103,7 @@ def worst_slope(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def pl_constant(answer: Any, rng: Generator) -> str:
+def pl_constant(answer: Answer, rng: Generator) -> str:
     left, middle, right = (np.linalg.qr(rng.standard_normal((n, n)))[0] for n in (2, 4, 7))
     a, b = np.sort(rng.uniform(0.4, 3, 4)), np.sort(rng.uniform(0.4, 3, 2))
     # B's weakest direction is A's too, so that for a linear φ no larger constant is true.

@@ -6,19 +6,19 @@ import numpy as np
 from numpy.random import Generator
 
 from .. import barriers, methods, problems
-from .._core import Array, as_array, run
+from .._core import Array, PointFunction, as_array, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["best_diagonal", "certificate", "cone_barrier", "inner_point", "path_step"]
 
 
-def _differences(function: Any, x: Array) -> Array:
+def _differences(function: PointFunction, x: Array) -> Array:
     return np.array([(function(x + nudge) - function(x - nudge)) / 2e-5 for nudge in 1e-5 * np.eye(len(x))])
 
 
 @exercise()
-def cone_barrier(answer: Any, rng: Generator) -> str:
+def cone_barrier(answer: Answer, rng: Generator) -> str:
     u = rng.standard_normal(rng.integers(2, 6))
     x = np.append(u, np.linalg.norm(u) + rng.uniform(0.5, 2))
 
@@ -63,7 +63,7 @@ def _near_the_path(rng: Generator) -> tuple[Array, barriers.Polyhedral, Array, f
 
 
 @exercise(trials=3, without=[methods, barriers.Barrier.local_norm, barriers.Barrier.grad])
-def path_step(answer: Any, rng: Generator) -> str:
+def path_step(answer: Answer, rng: Generator) -> str:
     c, F, x, t = _near_the_path(rng)
     moved, later = require_parts(answer(c.copy(), F.A.copy(), F.b.copy(), x.copy(), t), "x", "t")
     norm, g = F.local_norm(x), F.grad(x)
@@ -85,7 +85,7 @@ def path_step(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def certificate(answer: Any, rng: Generator) -> str:
+def certificate(answer: Answer, rng: Generator) -> str:
     c, F, x, t = _near_the_path(rng)
     y, slack, m = (
         as_array(answer(c.copy(), F.A.copy(), F.b.copy(), x.copy(), t), "y"),
@@ -108,7 +108,7 @@ def certificate(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def inner_point(answer: Any, rng: Generator) -> str:
+def inner_point(answer: Answer, rng: Generator) -> str:
     problem: Any = problems.random_linear_program(3, 8, seed=rng)
     lengths = np.linalg.norm(problem.domain.A, axis=1)
     A, hidden = problem.domain.A / lengths[:, None], 20 * rng.standard_normal(3)
@@ -126,7 +126,7 @@ def inner_point(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2)
-def best_diagonal(answer: Any, rng: Generator) -> str:
+def best_diagonal(answer: Answer, rng: Generator) -> str:
     # X = VVᵀ has a unit diagonal and is orthogonal to diag(best) - W, which proves that `best` is optimal.
     angles, best = rng.uniform(0, 2 * np.pi, 5), rng.uniform(1, 6, 5)
     others = np.linalg.svd(np.column_stack([np.cos(angles), np.sin(angles)]))[0][:, 2:]

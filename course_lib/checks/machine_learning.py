@@ -10,13 +10,13 @@ from numpy.random import Generator
 from .. import datasets, methods, problems
 from .._core import Array, Oracle, as_array, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["fit", "fit_csv", "logistic", "products", "twin_columns"]
 
 
 @exercise(trials=3, without=[problems])
-def logistic(answer: Any, rng: Generator) -> str:
+def logistic(answer: Answer, rng: Generator) -> str:
     m = int(rng.integers(8, 15))
     A, b, x = rng.standard_normal((m, 3)), np.resize([1.0, -1.0], m), rng.standard_normal(3)
     # One row has both labels. On separated data the gradient is so small that right formulas disagree.
@@ -45,7 +45,7 @@ def logistic(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=4)
-def products(answer: Any, rng: Generator) -> str:
+def products(answer: Answer, rng: Generator) -> str:
     problem = problems.logistic_regression(
         rng.standard_normal((40, 6)) * np.geomspace(0.1, 9, 6), np.arange(40) % 2
     )
@@ -70,7 +70,7 @@ def products(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def twin_columns(answer: Any, rng: Generator) -> str:
+def twin_columns(answer: Answer, rng: Generator) -> str:
     kappa = 10 ** rng.uniform(0.5, 5)
     A = as_array(answer(kappa), "Your matrix")
     require(A.ndim == 2 and A.shape[1] == 2, f"Your matrix has shape {A.shape}: give it two columns.")
@@ -88,7 +88,7 @@ def twin_columns(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2, without=[methods])
-def fit(answer: Any, rng: Generator) -> str:
+def fit(answer: Answer, rng: Generator) -> str:
     A, b = datasets.breast_cancer(raw=True)
     rows, l2, budget = rng.permutation(len(b))[:300], rng.uniform(0.01, 0.03), 500
     problem: Any = problems.solved(problems.logistic_regression(A[rows], b[rows], l2))
@@ -148,7 +148,7 @@ def _coefficients(A: Array, b: Array) -> Any:
 
 
 @exercise(trials=2)
-def fit_csv(answer: Any, rng: Generator) -> str:
+def fit_csv(answer: Answer, rng: Generator) -> str:
     text, target, names, A, b, remarks = _table(rng)
     weights, intercept = require_parts(answer(io.StringIO(text), target), "weights", "intercept")
     require(hasattr(weights, "keys"), "Return the weights as a dictionary from column names to numbers.")

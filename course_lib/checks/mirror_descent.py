@@ -9,18 +9,18 @@ from numpy.random import Generator
 from scipy.linalg import expm
 
 from .. import methods, problems, theorems
-from .._core import Array, Iterates, Problem, as_array, as_count, as_number, run
+from .._core import Array, Iterates, Method, Oracle, Problem, as_array, as_count, as_number, run
 from ..mirrors import Entropy, Euclidean, Mirror, VonNeumann
 from ..sets import Simplex
-from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._check import Forbidden, exercise
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["ambush", "budget", "certificate", "matrix_step", "weights"]
 
-_MIRRORS: list[Any] = [Mirror.step, Entropy.nearest, VonNeumann.nearest]
+_MIRRORS: Forbidden = [Mirror.step, Entropy.nearest, VonNeumann.nearest]
 
 
-def _entropic(f: Any, x: Array, *, step: float) -> Iterates:
+def _entropic(f: Oracle, x: Array, *, step: float) -> Iterates:
     return methods.mirror_descent(f, x, step=step, mirror=Entropy())
 
 
@@ -31,20 +31,20 @@ def _scripted(losses: Array, x0: Array) -> Problem:
 
 
 @exercise(trials=3, without=[methods, *_MIRRORS])
-def weights(answer: Any, rng: Generator) -> str:
+def weights(answer: Method, rng: Generator) -> str:
     x0, step, cost = rng.dirichlet(np.full(4, 5.0)), rng.uniform(0.3, 0.8), rng.normal(size=(4, 4))
     problem = Problem(lambda x: 0.0, lambda x: cost @ x, x0=x0, domain=Simplex(4))
 
-    def uphill(f: Any, x: Array, *, step: float) -> Iterates:
+    def uphill(f: Oracle, x: Array, *, step: float) -> Iterates:
         return _entropic(f, x, step=-step)
 
-    def forgetful(f: Any, x: Array, *, step: float) -> Iterates:
+    def forgetful(f: Oracle, x: Array, *, step: float) -> Iterates:
         total = 0 * x
         while True:
             total = total + f.grad(x)
             yield (x := Entropy().step(np.full(4, 0.25), step * total))
 
-    mistakes: dict[str, Any] = {
+    mistakes: dict[str, Method] = {
         "You move weight toward the larger losses: the exponent is -step * g.": uphill,
         "You forget the start, which need not be uniform: begin from its logarithm.": forgetful,
         "That is the Euclidean step. Multiply the weights instead.": partial(
@@ -70,7 +70,7 @@ def weights(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3, without=[methods])
-def certificate(answer: Any, rng: Generator) -> str:
+def certificate(answer: Answer, rng: Generator) -> str:
     rounds, n = int(rng.integers(6, 12)), 5
     points, gradients = rng.dirichlet(np.ones(n), rounds), rng.normal(size=(rounds, n))
     values = rng.normal(size=rounds)
@@ -97,7 +97,7 @@ def certificate(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def budget(answer: Any, rng: Generator) -> str:
+def budget(answer: Answer, rng: Generator) -> str:
     prior, M, eps = rng.dirichlet(np.ones(30)), rng.uniform(2, 5), rng.uniform(0.05, 0.2)
     step, K = require_parts(answer(prior.copy(), M, eps), "step", "K")
     step, K = as_number(step, "step", above=0), as_count(K, "K", at_least=1)
@@ -124,7 +124,7 @@ def budget(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3, without=_MIRRORS)
-def matrix_step(answer: Any, rng: Generator) -> str:
+def matrix_step(answer: Answer, rng: Generator) -> str:
     basis, noise = np.linalg.qr(rng.normal(size=(4, 4)))[0], rng.normal(size=(4, 4))
     X, G = (basis * rng.dirichlet(np.full(4, 3.0))) @ basis.T, noise + noise.T
     step, mirror = rng.uniform(0.3, 0.8), VonNeumann()
@@ -156,7 +156,7 @@ def matrix_step(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2)
-def ambush(answer: Any, rng: Generator) -> str:
+def ambush(answer: Answer, rng: Generator) -> str:
     rounds, shares = int(rng.integers(150, 250)), []
     for step, name in ((rng.uniform(4, 6) / rounds, "short"), (rng.uniform(0.3, 0.5), "long")):
         losses = as_array(answer(step, rounds), "Your table")

@@ -1,21 +1,19 @@
 """The checks of exercise sheet 06, momentum."""
 
-from typing import Any
-
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize_scalar
 
 from .. import methods, problems
-from .._core import Iterates, as_array, as_count, run
+from .._core import Array, Iterates, Method, Oracle, as_array, as_count, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["ball", "best_at_unit_step", "from_physics", "is_stable", "uphill"]
 
 
-def _variant(*, sign: float = 1, ahead: bool = False, from_zero: bool = False, stuck: bool = False) -> Any:
-    def method(f: Any, x: Any, *, step: float, momentum: float) -> Iterates:
+def _variant(*, sign: float = 1, ahead: bool = False, from_zero: bool = False, stuck: bool = False) -> Method:
+    def method(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates:
         before = 0 * x if from_zero else x
         while True:
             coasted = x + sign * momentum * (x - before)
@@ -25,12 +23,12 @@ def _variant(*, sign: float = 1, ahead: bool = False, from_zero: bool = False, s
     return method
 
 
-def _averaged(f: Any, x: Any, *, step: float, momentum: float) -> Iterates:
+def _averaged(f: Oracle, x: Array, *, step: float, momentum: float) -> Iterates:
     return methods.averaged_gradient_form(f, x, learning_rate=step, momentum=momentum)
 
 
 @exercise(without=[methods])
-def ball(answer: Any, rng: Generator) -> str:
+def ball(answer: Method, rng: Generator) -> str:
     mistakes = {
         "Your momentum has no effect: is the previous point overwritten before you use it?": _variant(sign=0),
         "Your momentum pushes backward: the last move is x_k - x_{k-1}.": _variant(sign=-1),
@@ -50,7 +48,7 @@ def ball(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def from_physics(answer: Any, rng: Generator) -> str:
+def from_physics(answer: Answer, rng: Generator) -> str:
     mass, friction, tau = rng.uniform(2, 4), rng.uniform(0.5, 2), rng.uniform(0.2, 0.6)
     step, momentum = require_parts(answer(mass, friction, tau), "step", "momentum")
     # On a unit slope, the engine's first two moves are h and h + βh.
@@ -71,7 +69,7 @@ def from_physics(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=200)
-def is_stable(answer: Any, rng: Generator) -> str:
+def is_stable(answer: Answer, rng: Generator) -> str:
     L = rng.uniform(2, 9)
     step, momentum = rng.uniform(-0.6, 4.4) / L, rng.uniform(-1.2, 1.2)
     matrices = [methods.heavy_ball_matrix(step, momentum, curvature) for curvature in (L / 10, L)]
@@ -94,7 +92,7 @@ def is_stable(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2)
-def best_at_unit_step(answer: Any, rng: Generator) -> str:
+def best_at_unit_step(answer: Answer, rng: Generator) -> str:
     for kappa in (rng.uniform(5, 400), 100.0):
         momentum, steps = require_parts(answer(kappa), "momentum", "steps")
         best = minimize_scalar(
@@ -125,7 +123,7 @@ def best_at_unit_step(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def uphill(answer: Any, rng: Generator) -> str:
+def uphill(answer: Answer, rng: Generator) -> str:
     mu = rng.uniform(0.5, 3)
     for kappa in (rng.uniform(50, 100), rng.uniform(2000, 9000)):
         x0, k = require_parts(answer(mu, mu * kappa), "x0", "k")

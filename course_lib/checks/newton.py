@@ -1,16 +1,15 @@
 """The checks of exercise sheet 18, Newton's method."""
 
 import inspect
-from typing import Any
 
 import numpy as np
 import scipy.linalg
 from numpy.random import Generator
 
 from .. import barriers, methods, problems
-from .._core import Array, Iterates, as_array, as_number, run
+from .._core import Array, ArrayLike, Iterates, Method, Oracle, as_array, as_number, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["best_constant", "cholesky_step", "cycling_start", "damped", "newton_coordinates"]
 
@@ -24,7 +23,7 @@ def _symmetric(eigenvalues: Array, rng: Generator) -> Array:
 
 
 @exercise(without=[methods, barriers.LocalNorm.__init__, *_INVERSES])
-def cholesky_step(answer: Any, rng: Generator) -> str:
+def cholesky_step(answer: Answer, rng: Generator) -> str:
     H, d = _symmetric(rng.uniform(0.5, 9, 5), rng), rng.standard_normal(5)
     g = -H @ d
     result = answer(H.copy(), g.copy())
@@ -38,7 +37,7 @@ def cholesky_step(answer: Any, rng: Generator) -> str:
         ),
     }
     require_close(step, d, "Your step", mistakes=wrong_steps)
-    wrong_sizes = {
+    wrong_sizes: dict[str, ArrayLike] = {
         "The step is right, but that is the square of the decrement.": d @ H @ d,
         "The step is right, but that is its Euclidean length. The decrement is its local length.": np.linalg.norm(
             d
@@ -55,12 +54,12 @@ def cholesky_step(answer: Any, rng: Generator) -> str:
     return "One factorisation gave you the step, the decrement and a test of convexity."
 
 
-def _damped_by(length: str, share: float) -> Any:
-    def method(f: Any, x: Any, *, M_sc: float) -> Iterates:
+def _damped_by(length: str, share: float) -> Method:
+    def method(f: Oracle, x: Array, *, M_sc: float) -> Iterates:
         while True:
             g = f.grad(x)
             d = np.linalg.solve(f.hess(x), g)
-            size = {"plain": np.linalg.norm(d), "local": np.sqrt(g @ d), "squared": g @ d}[length]
+            size = float({"plain": np.linalg.norm(d), "local": np.sqrt(g @ d), "squared": g @ d}[length])
             x = x - d / (1 + share * M_sc * size)
             yield x
 
@@ -68,7 +67,7 @@ def _damped_by(length: str, share: float) -> Any:
 
 
 @exercise(without=[methods])
-def damped(answer: Any, rng: Generator) -> str:
+def damped(answer: Method, rng: Generator) -> str:
     box = barriers.Polyhedral(np.vstack([np.eye(3), -np.eye(3)]), rng.uniform(0.5, 2, 6))
     problem = problems.tilted_barrier(box, rng.uniform(-0.4, 0.4, 3), rng.uniform(4, 9, 3))
     units = "You still measure the step in the Euclidean norm, which changes with the units."
@@ -86,7 +85,7 @@ def damped(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def newton_coordinates(answer: Any, rng: Generator) -> str:
+def newton_coordinates(answer: Answer, rng: Generator) -> str:
     H, identity = _symmetric(rng.uniform(0.5, 9, 4), rng), np.eye(4)
     A = as_array(answer(H.copy()), "Your matrix")
     require(A.shape == H.shape, f"Your matrix has shape {A.shape}, and should have the shape of H.")
@@ -102,7 +101,7 @@ def newton_coordinates(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def best_constant(answer: Any, rng: Generator) -> str:
+def best_constant(answer: Answer, rng: Generator) -> str:
     w, a = rng.uniform(0.1, 5, 3), rng.uniform(2, 6, 3)
     # Each point lies against one wall.
     measured = barriers.self_concordance(lambda x: np.diag(2 + w / x**2), np.where(np.eye(3), 1e-5, 50.0))
@@ -119,7 +118,7 @@ def best_constant(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def cycling_start(answer: Any, rng: Generator) -> str:
+def cycling_start(answer: Answer, rng: Generator) -> str:
     mu = rng.uniform(0.02, 0.25)
     x0 = as_number(answer(mu), "Your start")
     require(abs(x0) > 1e-3, "That is the minimiser, or nearly: find a cycle of two different points.")

@@ -10,13 +10,13 @@ from .. import lower_bounds, methods
 from .._core import Array, Method, as_array, as_count, run
 from .._duel import duel
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["least_index_oracle", "nearest_tie", "next_piece", "outlast"]
 
 
 @exercise(trials=3, without=[lower_bounds.nemirovski])
-def least_index_oracle(answer: Any, rng: Generator) -> str:
+def least_index_oracle(answer: Answer, rng: Generator) -> str:
     M, axes = rng.uniform(3, 6), np.eye(6)
     problem: Any = lower_bounds.nemirovski(5, M=M, R=rng.uniform(2, 3))
     mu, tied = problem.mu, np.concatenate([-rng.uniform(0.1, 1, 2), np.zeros(4)])
@@ -42,7 +42,7 @@ def least_index_oracle(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def next_piece(answer: Any, rng: Generator) -> str:
+def next_piece(answer: Answer, rng: Generator) -> str:
     n = int(rng.integers(6, 10))
     used: list[int] = []
     earlier: list[tuple[Array, float]] = []
@@ -71,7 +71,7 @@ def next_piece(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2)
-def outlast(answer: Any, rng: Generator) -> str:
+def outlast(answer: Answer, rng: Generator) -> str:
     M, R, K = rng.uniform(2, 5), rng.uniform(2, 5), int(rng.integers(10, 25))
     step = R / math.sqrt(K)
     entrants: dict[str, tuple[Method, dict[str, Any]]] = {
@@ -97,7 +97,7 @@ def outlast(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def nearest_tie(answer: Any, rng: Generator) -> str:
+def nearest_tie(answer: Answer, rng: Generator) -> str:
     delta, size = rng.uniform(0.1, 0.5), rng.uniform(1, 2)
     for signs in ([1, 1], [1, -1], [-1, 1], [-1, -1]):
         for share in (rng.uniform(0.2, 0.8), 0.0, 1.0):

@@ -1,35 +1,34 @@
 """The checks of exercise sheet 01, oracles."""
 
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from .. import lower_bounds, methods, problems
-from .._core import Array, Iterates, Oracle, as_array, run
+from .._core import Array, ArrayLike, Iterates, Oracle, as_array, run
 from .._core.problem import as_value
 from ..theorems._global_search import whole_root
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["best_on_grid", "count_calls", "hide_well", "lowest_possible"]
 
 
 @exercise(trials=2, without=[methods.grid_search])
-def best_on_grid(answer: Any, rng: Generator) -> str:
+def best_on_grid(answer: Answer, rng: Generator) -> str:
     for short in (0.1, 0.9):
         _try_grid(answer, rng, short)
     return "No well deeper than eps fits between your queries."
 
 
-def _try_grid(answer: Any, rng: Generator, short: float) -> None:
+def _try_grid(answer: Answer, rng: Generator, short: float) -> None:
     """One search, in which MR/eps falls this far short of a whole number."""
     n, p, M, R = int(rng.integers(2, 4)), int(rng.integers(3, 7)), rng.uniform(2, 4), rng.uniform(2, 4)
     eps, problem = M * R / (p - short), problems.craters(n, M=M, R=R, seed=rng)
     asked: list[Array] = []
 
-    def value(x: Any) -> float:
+    def value(x: ArrayLike) -> float:
         asked.append(as_array(x, "Your query"))
         require(asked[-1].shape == (n,), f"Call `value` with one point of {n} entries at a time.")
         require(len(asked) <= p**n, f"You make more than the {p}^{n} calls that the grid needs here.")
@@ -60,7 +59,7 @@ def _probe(f: Oracle, x: Array) -> Iterates:
 
 
 @exercise()
-def count_calls(answer: Any, rng: Generator) -> str:
+def count_calls(answer: Answer, rng: Generator) -> str:
     n, K = int(rng.integers(4, 9)), int(rng.integers(3, 9))
     bowl, asked = problems.quadratic(10, n=n), []
 
@@ -89,7 +88,7 @@ def count_calls(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2, without=[lower_bounds.FlatOracle.begin])
-def hide_well(answer: Any, rng: Generator) -> str:
+def hide_well(answer: Answer, rng: Generator) -> str:
     M, R = rng.uniform(2, 4), rng.uniform(2, 4)
     centres = np.array(list(product(R * np.array([-2, 0, 2]) / 3, repeat=2)))
     for points in (
@@ -126,7 +125,7 @@ def hide_well(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=12)
-def lowest_possible(answer: Any, rng: Generator) -> str:
+def lowest_possible(answer: Answer, rng: Generator) -> str:
     M, R = rng.uniform(2, 4), rng.uniform(2, 4)
     problem = problems.craters(1, M=M, R=R, seed=rng)
     xs = rng.uniform(-R, R, 6)
@@ -136,7 +135,7 @@ def lowest_possible(answer: Any, rng: Generator) -> str:
     # The sawtooth is lowest at an end, or where the falling side of one tent meets the rising side of another.
     crossings = ((xs[:, None] + xs) / 2 + (values[:, None] - values) / (2 * M)).ravel()
 
-    def lowest(places: Any) -> float:
+    def lowest(places: ArrayLike) -> float:
         return float((values - M * np.abs(np.reshape(places, (-1, 1)) - xs)).max(axis=1).min())
 
     ordered = np.sort(xs)

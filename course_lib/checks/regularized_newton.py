@@ -3,21 +3,22 @@
 import math
 from functools import partial
 from itertools import count
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from .. import methods, problems
-from .._core import Iterates, as_array, run
+from .._core import Array, Iterates, Method, Oracle, as_array, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["classify", "fastest_weights", "outside", "regularised", "step_in_norm"]
 
 
-def _shifted(*, times: float = 1, fixed: bool = False, frozen: bool = False, everywhere: bool = False) -> Any:
-    def method(f: Any, x: Any, *, H: float, power: float) -> Iterates:
+def _shifted(
+    *, times: float = 1, fixed: bool = False, frozen: bool = False, everywhere: bool = False
+) -> Method:
+    def method(f: Oracle, x: Array, *, H: float, power: float) -> Iterates:
         first = f.grad(x)
         while True:
             g = f.grad(x)
@@ -29,7 +30,7 @@ def _shifted(*, times: float = 1, fixed: bool = False, frozen: bool = False, eve
 
 
 @exercise(trials=3, without=[methods])
-def regularised(answer: Any, rng: Generator) -> str:
+def regularised(answer: Method, rng: Generator) -> str:
     mistakes = {
         "You add the shift to every entry of the Hessian. It belongs on the diagonal.": _shifted(
             everywhere=True
@@ -72,7 +73,7 @@ _DERIVATIVES = {
 
 
 @exercise(trials=2)
-def classify(answer: Any, rng: Generator) -> str:
+def classify(answer: Answer, rng: Generator) -> str:
     for name, (second, third) in _DERIVATIVES.items():
         c, t = rng.uniform(2, 5), rng.uniform(1.3, 1.9)
         constant, concordant = require_parts(answer(name, c, t), "M_qsc", "self_concordant")
@@ -96,12 +97,12 @@ def classify(answer: Any, rng: Generator) -> str:
 
 
 @exercise(without=[methods])
-def step_in_norm(answer: Any, rng: Generator) -> str:
+def step_in_norm(answer: Answer, rng: Generator) -> str:
     C, root = np.eye(3) + np.tril(rng.uniform(0.2, 1, (3, 3))), rng.standard_normal((3, 3))
     g, hessian, H = rng.standard_normal(3), root @ root.T, rng.uniform(1.5, 3)
     B, size = C @ C.T, np.linalg.norm(np.linalg.solve(C, g))
 
-    def step(shift: Any) -> Any:
+    def step(shift: Array) -> Array:
         return -np.linalg.solve(hessian + H * shift, g)
 
     primal = math.sqrt(g @ B @ g)
@@ -122,7 +123,7 @@ def step_in_norm(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=1)
-def fastest_weights(answer: Any, rng: Generator) -> str:
+def fastest_weights(answer: Answer, rng: Generator) -> str:
     for p in (2, 4, 3):
         K = int(rng.integers(30, 60))
         A = as_array(answer(p, K), "Your weights")
@@ -135,8 +136,10 @@ def fastest_weights(answer: Any, rng: Generator) -> str:
     return f"For p = 3, your A_{K} is {A[-1] / (K / 3) ** 3:.2f} times (K/3)³, and the ratio tends to 1."
 
 
-def _scheme(*, cold: bool = False, chain: bool = True, anchored: bool = True, yields_v: bool = False) -> Any:
-    def method(f: Any, x: Any, *, L: float, inner_steps: int) -> Iterates:
+def _scheme(
+    *, cold: bool = False, chain: bool = True, anchored: bool = True, yields_v: bool = False
+) -> Method:
+    def method(f: Oracle, x: Array, *, L: float, inner_steps: int) -> Iterates:
         v = x
         for k in count(1):
             A, gamma, y = k**2 / (4 * L), 1 - (1 - 1 / k) ** 2, x if cold else v
@@ -149,7 +152,7 @@ def _scheme(*, cold: bool = False, chain: bool = True, anchored: bool = True, yi
     return method
 
 
-def _library_scheme(f: Any, x: Any, *, L: float, inner_steps: int) -> Iterates:
+def _library_scheme(f: Oracle, x: Array, *, L: float, inner_steps: int) -> Iterates:
     inner = partial(methods.gradient_descent, step=2 / 3)
     return methods.contracting_point(
         f, x, inner=inner, weights=lambda k: k**2 / (4 * L), tol=0, inner_steps=inner_steps
@@ -157,7 +160,7 @@ def _library_scheme(f: Any, x: Any, *, L: float, inner_steps: int) -> Iterates:
 
 
 @exercise(trials=3, without=[methods])
-def outside(answer: Any, rng: Generator) -> str:
+def outside(answer: Method, rng: Generator) -> str:
     mistakes = {
         "The chain rule puts a factor γ into the gradient of h.": _scheme(chain=False),
         "Your inner gradient lacks the divergence's term, y - v.": _scheme(anchored=False),

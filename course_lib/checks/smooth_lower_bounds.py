@@ -6,16 +6,16 @@ import numpy as np
 from numpy.random import Generator
 
 from .. import lower_bounds, methods, problems, theorems
-from .._core import Array, as_array, as_number, run
+from .._core import Array, Method, PointFunction, as_array, as_number, run
 from .._duel import duel
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["build_chain", "exact_floor", "next_direction", "sneak", "solve_convex"]
 
 
 @exercise(without=[lower_bounds.chain])
-def build_chain(answer: Any, rng: Generator) -> str:
+def build_chain(answer: Answer, rng: Generator) -> str:
     K, L, R = int(rng.integers(2, 7)), rng.uniform(5, 9), rng.uniform(3, 6)
     problem: Any = lower_bounds.chain(K, L=L, R=R)
     m, pull, hessian = problem.n, -problem.grad(problem.x0), problem.hess(problem.x0).toarray()
@@ -42,7 +42,7 @@ def build_chain(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def exact_floor(answer: Any, rng: Generator) -> str:
+def exact_floor(answer: Answer, rng: Generator) -> str:
     K, L, R = int(rng.integers(2, 30)), rng.uniform(2, 5), rng.uniform(2, 5)
     gap = run(methods.conjugate_gradient, lower_bounds.chain(K, L=L, R=R), K).gap[-1]
     floor = theorems.smooth_lower_bound.bound(L=L, R=R, horizon=K)
@@ -58,7 +58,7 @@ def exact_floor(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def sneak(answer: Any, rng: Generator) -> str:
+def sneak(answer: Method, rng: Generator) -> str:
     K, L = int(rng.integers(5, 15)), rng.uniform(5, 9)
     for R, n, spread in ((1.0, 2 * K + 1, 0), (rng.uniform(5, 50), 2 * K + 1, 0), (0.1, 3 * K + 2, 1)):
         problem = lower_bounds.chain(K, L=L, R=R, x0=spread * rng.normal(size=n))
@@ -84,7 +84,7 @@ def sneak(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def next_direction(answer: Any, rng: Generator) -> str:
+def next_direction(answer: Answer, rng: Generator) -> str:
     n = int(rng.integers(14, 20))
     directions, queries = np.empty((0, n)), np.zeros((1, n))
     for move in range(1, 7):
@@ -107,12 +107,12 @@ def next_direction(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def solve_convex(answer: Any, rng: Generator) -> str:
+def solve_convex(answer: Answer, rng: Generator) -> str:
     problem: Any = problems.random_smooth_convex(4, L=rng.uniform(2, 5), seed=rng)
     start, R, eps = problem.x0, problem.R, rng.uniform(0.01, 0.1)
     results: list[Array] = []
 
-    def solver(grad: Any, x0: Array, L: float, mu: float, tol: float) -> Array:
+    def solver(grad: PointFunction, x0: Array, L: float, mu: float, tol: float) -> Array:
         require(callable(grad), "The solver's first argument is a function of x.")
         mu, tol = as_number(mu, "mu", above=0), as_number(tol, "tol", above=0)
         y, z = rng.normal(size=(2, start.size))

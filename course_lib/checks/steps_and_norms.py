@@ -7,15 +7,15 @@ import numpy as np
 from numpy.random import Generator
 
 from .. import methods, norms, problems
-from .._core import Iterates, as_array, run
+from .._core import Array, Iterates, Method, Oracle, as_array, run
 from ._check import exercise
-from ._compare import require, require_close, require_parts, require_same_iterates
+from ._compare import Answer, require, require_close, require_parts, require_same_iterates
 
 __all__ = ["armijo", "corner_descent", "corner_smoothness", "count_trials", "weighted_dual"]
 
 
-def _search(*, power: int = 2, sign: float = 1, remember: bool = False, once: bool = False) -> Any:
-    def method(f: Any, x: Any, *, step: float, c: float, shrink: float) -> Iterates:
+def _search(*, power: int = 2, sign: float = 1, remember: bool = False, once: bool = False) -> Method:
+    def method(f: Oracle, x: Array, *, step: float, c: float, shrink: float) -> Iterates:
         h = step
         while True:
             g, value, h = f.grad(x), f.value(x), h if remember else step
@@ -30,7 +30,7 @@ def _search(*, power: int = 2, sign: float = 1, remember: bool = False, once: bo
 
 
 @exercise(without=[methods])
-def armijo(answer: Any, rng: Generator) -> str:
+def armijo(answer: Method, rng: Generator) -> str:
     mistakes = {
         "You start from the last accepted step. Each iteration starts again from `step`.": _search(
             remember=True
@@ -55,7 +55,7 @@ def armijo(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=12)
-def count_trials(answer: Any, rng: Generator) -> str:
+def count_trials(answer: Answer, rng: Generator) -> str:
     L, c, shrink = rng.uniform(2, 50), rng.uniform(0.1, 0.9), rng.uniform(0.3, 0.9)
     for step in (10 ** rng.uniform(1, 4) / L, rng.uniform(0.001, 0.1) / L):
         tuning: dict[str, Any] = {"step": step, "c": c, "shrink": shrink}
@@ -77,7 +77,7 @@ def count_trials(answer: Any, rng: Generator) -> str:
 
 
 @exercise(without=[norms.PNorm.direction, norms.PNorm.dual])
-def weighted_dual(answer: Any, rng: Generator) -> str:
+def weighted_dual(answer: Answer, rng: Generator) -> str:
     g, w, p = rng.standard_normal(5), rng.uniform(0.3, 3, 5), rng.uniform(1.2, 6)
     g[:2] = -abs(g[0]), abs(g[1])
     size, v = require_parts(answer(g.copy(), w.copy(), p), "size", "v")
@@ -102,8 +102,8 @@ def weighted_dual(answer: Any, rng: Generator) -> str:
     return "Your v lies on the unit sphere and attains the dual norm."
 
 
-def _corner(*, scaled: bool = True, signed: bool = False, swapped: bool = False) -> Any:
-    def method(f: Any, x: Any, *, L: float, p: float) -> Iterates:
+def _corner(*, scaled: bool = True, signed: bool = False, swapped: bool = False) -> Method:
+    def method(f: Oracle, x: Array, *, L: float, p: float) -> Iterates:
         while True:
             g = f.grad(x)
             if (p == 1) != swapped:
@@ -116,7 +116,7 @@ def _corner(*, scaled: bool = True, signed: bool = False, swapped: bool = False)
 
 
 @exercise(without=[methods, norms.PNorm.direction])
-def corner_descent(answer: Any, rng: Generator) -> str:
+def corner_descent(answer: Method, rng: Generator) -> str:
     mistakes = {
         "The two cases are exchanged: the 1-norm moves one coordinate.": _corner(swapped=True),
         "Choose the partial derivative that is largest in absolute value.": _corner(signed=True),
@@ -131,7 +131,7 @@ def corner_descent(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def corner_smoothness(answer: Any, rng: Generator) -> str:
+def corner_smoothness(answer: Answer, rng: Generator) -> str:
     n = int(rng.integers(5, 9))
     root = rng.standard_normal((n, n))
     A = root @ root.T

@@ -7,16 +7,16 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from .. import datasets, methods, problems, theorems
-from .._core import Array, Problem, as_array, as_count, as_number, run
+from .._core import Array, Method, Problem, as_array, as_count, as_number, run
 from .._core.seeds import Estimate
 from ._check import exercise
-from ._compare import require, require_close, require_parts
+from ._compare import Answer, require, require_close, require_parts
 
 __all__ = ["averaged", "batch_gradient", "importance", "misleading", "tune"]
 
 
 @exercise(trials=2, without=[methods])
-def averaged(answer: Any, rng: Generator) -> str:
+def averaged(answer: Method, rng: Generator) -> str:
     K, step, seed = 8, rng.uniform(0.1, 0.3), int(rng.integers(1, 1000))
     smooth: Any = problems.random_smooth_convex(3, L=3, seed=rng)
 
@@ -24,7 +24,7 @@ def averaged(answer: Any, rng: Generator) -> str:
         """What the answer yields, where it samples, and the noise that it gets."""
         asked, noises = [], []
 
-        def sample_grad(x: Array, rng: Any, batch: int = 1) -> Array:
+        def sample_grad(x: Array, rng: Generator, batch: int = 1) -> Array:
             require(hasattr(rng, "normal"), "f.sample_grad takes a generator: np.random.default_rng(seed).")
             asked.append(np.array(x))
             noises.append(rng.normal(size=3))
@@ -69,7 +69,7 @@ def averaged(answer: Any, rng: Generator) -> str:
 
 
 @exercise(without=[methods])
-def tune(answer: Any, rng: Generator) -> str:
+def tune(answer: Answer, rng: Generator) -> str:
     L, gap0, eps = rng.uniform(2, 6), rng.uniform(2, 9), rng.uniform(0.05, 0.2)
     for sigma in (rng.uniform(1.5, 4), eps * rng.uniform(0.05, 0.3), 0.0):
         step, K = require_parts(answer(L, sigma, gap0, eps), "step", "K")
@@ -95,7 +95,7 @@ def tune(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=1, without=[problems])
-def batch_gradient(answer: Any, rng: Generator) -> str:
+def batch_gradient(answer: Answer, rng: Generator) -> str:
     A, b = datasets.breast_cancer()
     x = rng.normal(size=30) / 10
     every = -(b * expit(-b * (A @ x)))[:, None] * A
@@ -145,7 +145,7 @@ def batch_gradient(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def importance(answer: Any, rng: Generator) -> str:
+def importance(answer: Answer, rng: Generator) -> str:
     lengths = rng.lognormal(sigma=1.5, size=int(rng.integers(8, 15)))
     p, w = require_parts(answer(lengths.copy()), "p", "w")
     p, w = as_array(p, "p"), as_array(w, "w")
@@ -170,7 +170,7 @@ def importance(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def misleading(answer: Any, rng: Generator) -> str:
+def misleading(answer: Answer, rng: Generator) -> str:
     slope = rng.uniform(0.5, 3)
     for sigma in (slope * rng.uniform(1.2, 2), 10 * slope):
         values, chances = require_parts(answer(slope, sigma), "values", "probabilities")

@@ -9,15 +9,15 @@ from numpy.random import Generator
 from scipy.optimize import linprog
 
 from .. import datasets, methods, problems, sets, theorems
-from .._core import Iterates, Problem, as_array, as_count, as_number, run
+from .._core import Array, Iterates, Method, Oracle, Problem, as_array, as_count, as_number, run
 from ._check import exercise
-from ._compare import require, require_parts, require_same_iterates
+from ._compare import Answer, require, require_parts, require_same_iterates
 
 __all__ = ["late_surprise", "normalized", "plan", "robust_fit", "weighted"]
 
 
-def _stepper(*, power: float = 0.5, first: int = 1, normalize: bool = True, project: bool = True) -> Any:
-    def method(f: Any, x: Any, *, R: float) -> Iterates:
+def _stepper(*, power: float = 0.5, first: int = 1, normalize: bool = True, project: bool = True) -> Method:
+    def method(f: Oracle, x: Array, *, R: float) -> Iterates:
         for k in count(first):
             g = f.grad(x)
             x = x - R / k**power * g / (np.linalg.norm(g) if normalize else 1)
@@ -28,7 +28,7 @@ def _stepper(*, power: float = 0.5, first: int = 1, normalize: bool = True, proj
 
 
 @exercise(without=[methods])
-def normalized(answer: Any, rng: Generator) -> str:
+def normalized(answer: Method, rng: Generator) -> str:
     problem = problems.random_max_affine(4, M=3, R=2, seed=rng)
     problem = problem.replace(domain=sets.Ball(problem.x0, 0.9))
     mistakes = {
@@ -48,7 +48,7 @@ def normalized(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def plan(answer: Any, rng: Generator) -> str:
+def plan(answer: Answer, rng: Generator) -> str:
     M, R, tol = rng.uniform(2, 5), rng.uniform(1.5, 4), rng.uniform(0.02, 0.3)
     step, K = require_parts(answer(M, R, tol), "step", "K")
     step, K = as_number(step, "Your step", above=0), as_count(K, "Your K", at_least=1)
@@ -65,8 +65,8 @@ def plan(answer: Any, rng: Generator) -> str:
     return f"For M = {M:.2f}, R = {R:.2f} and tol = {tol:.3f}, your {K:,} steps are just enough."
 
 
-def _averager(*, late: bool = False, squared: bool = False) -> Any:
-    def method(f: Any, x: Any, *, mu: float) -> Iterates:
+def _averager(*, late: bool = False, squared: bool = False) -> Method:
+    def method(f: Oracle, x: Array, *, mu: float) -> Iterates:
         total = 0 * x
         for k in count(1):
             before, x = x, f.project(x - 2 / (mu * (k + 1)) * f.grad(x))
@@ -77,7 +77,7 @@ def _averager(*, late: bool = False, squared: bool = False) -> Any:
 
 
 @exercise(without=[methods])
-def weighted(answer: Any, rng: Generator) -> str:
+def weighted(answer: Method, rng: Generator) -> str:
     mu, kink = rng.uniform(1.5, 3), rng.normal(size=3)
     problem = Problem(
         lambda x: np.abs(x - kink).sum() + mu * x @ x / 2,
@@ -97,7 +97,7 @@ def weighted(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2, without=[methods, linprog])
-def robust_fit(answer: Any, rng: Generator) -> str:
+def robust_fit(answer: Answer, rng: Generator) -> str:
     A, b = datasets.diabetes()
     patients, tol = rng.choice(len(b), 150, replace=False), 0.03
     A, b = A[patients][:, rng.permutation([2, 3, 6, 8, 9])], b[patients] * rng.choice([-1, 1])
@@ -120,7 +120,7 @@ def robust_fit(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=2)
-def late_surprise(answer: Any, rng: Generator) -> str:
+def late_surprise(answer: Answer, rng: Generator) -> str:
     for K in (int(rng.integers(2, 7)), int(rng.integers(7, 13)), 1):
         A = as_array(answer(K), "Your A")
         require(A.ndim == 2, "Return a matrix, with one row for each piece.")

@@ -9,12 +9,12 @@ from numpy.random import Generator
 from scipy.optimize import minimize_scalar
 
 from .. import datasets, lower_bounds, methods, problems
-from .._core import Problem, as_number, run, wanted_by
+from .._core import Method, Problem, as_number, run, wanted_by
 from .._duel import duel
 from .._worst_case import SmoothConvex, worst_case
 from .._worst_case._coefficients import coefficients
 from ._check import exercise
-from ._compare import require, require_close
+from ._compare import Answer, require, require_close
 
 __all__ = ["best_step", "contender", "heavy_ball_table", "interpolable", "slow_width"]
 
@@ -22,7 +22,7 @@ _TARGET = 0.0105
 
 
 @exercise(trials=40)
-def interpolable(answer: Any, rng: Generator) -> str:
+def interpolable(answer: Answer, rng: Generator) -> str:
     problem: Any = problems.random_smooth_convex(2, L=rng.uniform(2, 6), seed=rng)
     x = problem.x_star + 2 * rng.standard_normal((4, 2))
     g, values = np.array([problem.grad(p) for p in x]), np.array([problem.value(p) for p in x])
@@ -47,7 +47,7 @@ def interpolable(answer: Any, rng: Generator) -> str:
 
 
 @exercise(without=[worst_case, coefficients])
-def heavy_ball_table(answer: Any, rng: Generator) -> str:
+def heavy_ball_table(answer: Answer, rng: Generator) -> str:
     K, step, momentum = int(rng.integers(3, 8)), rng.uniform(0.3, 1.5), rng.uniform(0.2, 0.8)
     wanted = coefficients(methods.heavy_ball, K, {"step": step, "momentum": momentum})[0]
     mistakes = {
@@ -62,7 +62,7 @@ def heavy_ball_table(answer: Any, rng: Generator) -> str:
 
 
 @exercise()
-def slow_width(answer: Any, rng: Generator) -> str:
+def slow_width(answer: Answer, rng: Generator) -> str:
     L, R = rng.uniform(2, 5, 2)
     steps = rng.uniform(0.3, 2.5, int(rng.integers(3, 8))) / L
     width = as_number(answer(list(steps), L, R), "Your width", above=0)
@@ -84,7 +84,7 @@ def slow_width(answer: Any, rng: Generator) -> str:
 
 
 @exercise(trials=3)
-def best_step(answer: Any, rng: Generator) -> str:
+def best_step(answer: Answer, rng: Generator) -> str:
     K = int(rng.integers(2, 40))
 
     def larger(h: float) -> float:
@@ -102,8 +102,8 @@ def _diabetes() -> Problem:
 
 
 @exercise(without=[methods], trials=1)
-def contender(answer: Any, rng: Generator) -> str:
-    def settings(L: Any) -> dict[str, Any]:
+def contender(answer: Method, rng: Generator) -> str:
+    def settings(L: float | None) -> dict[str, Any]:
         return wanted_by(answer, {"L": L, "horizon": 10})
 
     # A power of 2 scales every step exactly, so that all seeds share one solve.

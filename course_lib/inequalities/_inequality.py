@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from .._core import Array, CourseError, Oracle, Problem, Seed, as_array, as_generator, as_number
+from .._core import Array, ArrayLike, CourseError, Oracle, Problem, Seed, as_array, as_generator, as_number
 from ._pair import Pair, Reading
 from ._search import worst_pair
 
@@ -41,7 +41,7 @@ class Inequality:
     top: Callable[[Pair], Reading]
     bottom: Callable[[Pair], Reading]
 
-    def curvature(self, problem: Problem, x: Any, y: Any = None) -> float:
+    def curvature(self, problem: Problem, x: ArrayLike, y: ArrayLike | None = None) -> float:
         """top / bottom: the constant that would make this an equality for these points."""
         pair = self._pair(problem, x, y, None)
         top, bottom = self.top(pair).size, self.bottom(pair).size
@@ -50,7 +50,13 @@ class Inequality:
         return top / bottom if bottom > 0 else math.copysign(math.inf, top or -bottom)
 
     def holds(
-        self, problem: Problem, x: Any, y: Any = None, *, L: float | None = None, mu: float | None = None
+        self,
+        problem: Problem,
+        x: ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        L: float | None = None,
+        mu: float | None = None,
     ) -> bool:
         """Whether it holds for these points, forgiving rounding."""
         return not self._breaks(self._score(self._pair(problem, x, y, mu)), self._claim(problem, L, mu))
@@ -136,7 +142,7 @@ class Inequality:
             )
         return as_number(declared if given is None else given, letter)
 
-    def _pair(self, problem: Problem, x: Any, y: Any, mu: float | None) -> Pair:
+    def _pair(self, problem: Problem, x: ArrayLike, y: ArrayLike | None, mu: float | None) -> Pair:
         require_problem(problem)
         if y is None and Pair.double_gap not in (self.top, self.bottom):
             raise CourseError(f"Two points are needed for {self.name}: give y as well as x.")

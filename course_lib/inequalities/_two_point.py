@@ -1,10 +1,8 @@
 """The inequalities of the course, and a test of everything that a problem claims."""
 
-from typing import Any
-
 import numpy as np
 
-from .._core import CourseError, Inspector, Problem, Seed, as_array, as_generator
+from .._core import ArrayLike, CourseError, Inspector, Problem, Seed, as_array, as_generator
 from ._inequality import Finding, Inequality, require_problem
 from ._pair import Pair
 
@@ -133,7 +131,7 @@ quadratic_growth = Inequality(
 )
 
 
-def jensen_gap(problem: Problem, points: Any, weights: Any = None) -> float:
+def jensen_gap(problem: Problem, points: ArrayLike, weights: ArrayLike | None = None) -> float:
     """The weighted mean of f over the points, less f at their weighted mean. Convexity makes it ≥ 0."""
     require_problem(problem)
     f, points = Inspector(problem), as_array(points, "points")

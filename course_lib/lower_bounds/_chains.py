@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, as_array, as_count, as_number
+from .._core import Array, ArrayLike, CourseError, Problem, Sparse, as_array, as_count, as_number
 from .._core.inputs import require_ordered_curvatures
 
 _LONGEST = 10**8
 
 
-def chain(horizon: int, *, L: float = 1.0, R: float = 1.0, n: int | None = None, x0: Any = None) -> Problem:
+def chain(
+    horizon: int, *, L: float = 1.0, R: float = 1.0, n: int | None = None, x0: ArrayLike | None = None
+) -> Problem:
     """The convex quadratic that is hard for K = `horizon` gradients (Nesterov; Chewi, Theorem 4.4).
 
     With y = x - x0 and m = 2K + 1, it is (L/8)((a - y_1)² + Σ (y_i - y_{i+1})² + y_m² - a²), where a puts the
     minimiser at distance R. It ignores any further coordinates. Time and memory are O(n).
+
+    Chapter: 8.
     """
     m, L, start = _convex_setting(horizon, L, n, x0)
     shape = np.arange(m, 0, -1.0)
@@ -23,12 +27,14 @@ def chain(horizon: int, *, L: float = 1.0, R: float = 1.0, n: int | None = None,
 
 
 def free_chain(
-    horizon: int, *, L: float = 1.0, R: float = 1.0, n: int | None = None, x0: Any = None
+    horizon: int, *, L: float = 1.0, R: float = 1.0, n: int | None = None, x0: ArrayLike | None = None
 ) -> Problem:
     """The chain whose first link is pulled by a constant force (Doikov, (3.65) and Exercise 3.8.1).
 
     With y = x - x0 and m = 2K + 1, it is (L/8)(Σ_{i<m} (y_i - y_{i+1})² + Σ_{i≥m} y_i²) - b y_1, where b puts
     the minimiser at distance R.
+
+    Chapter: 8.
     """
     m, L, start = _convex_setting(horizon, L, n, x0)
     diagonal, links, shape = np.full(start.size, L / 4), np.zeros(start.size - 1), np.zeros(start.size)
@@ -37,11 +43,13 @@ def free_chain(
 
 
 def strongly_convex_chain(
-    n: int | None = None, *, L: float = 1.0, mu: float, R: float = 1.0, x0: Any = None
+    n: int | None = None, *, L: float = 1.0, mu: float, R: float = 1.0, x0: ArrayLike | None = None
 ) -> Problem:
     """A chain plus mu|x - x0|²/2, whose minimiser decays like qⁱ, q = (√κ - 1)/(√κ + 1) (Chewi, Exercise 4.2).
 
     The last link stands in for the rest of an infinite chain, so the decay is exact in any dimension.
+
+    Chapter: 8.
     """
     L, mu = as_number(L, "L", above=0), as_number(mu, "mu", above=0)
     require_ordered_curvatures(mu, L)
@@ -57,7 +65,7 @@ def strongly_convex_chain(
         )
 
 
-def laplacian(edges: Any, weights: Any = None, *, n: int | None = None) -> Any:
+def laplacian(edges: ArrayLike, weights: ArrayLike | None = None, *, n: int | None = None) -> Sparse:
     """The sparse matrix G with xᵀGx = Σ w (x_u - x_v)² over the edges (u, v), whose vertices count from 0."""
     from scipy import sparse
 
@@ -74,14 +82,14 @@ def laplacian(edges: Any, weights: Any = None, *, n: int | None = None) -> Any:
     return sparse.csr_array((np.concatenate([w, w, -w, -w]), (rows, columns)), shape=(size, size))
 
 
-def _length(n: Any, at_least: int) -> int:
+def _length(n: int, at_least: int) -> int:
     n = as_count(n, "n", at_least=at_least)
     if n > _LONGEST:
         raise CourseError(f"{n:.0e} coordinates would not fit in memory: ask for at most {_LONGEST:.0e}.")
     return n
 
 
-def _start(n: int | None, x0: Any, at_least: int) -> Array:
+def _start(n: int | None, x0: ArrayLike | None, at_least: int) -> Array:
     if x0 is None:
         return np.zeros(_length(at_least if n is None else n, at_least))
     start = as_array(x0, "x0")
@@ -91,14 +99,14 @@ def _start(n: int | None, x0: Any, at_least: int) -> Array:
     return start
 
 
-def _convex_setting(horizon: int, L: float, n: int | None, x0: Any) -> tuple[int, float, Array]:
+def _convex_setting(horizon: int, L: float, n: int | None, x0: ArrayLike | None) -> tuple[int, float, Array]:
     m = 2 * as_count(horizon, "horizon", at_least=1) + 1
     return m, as_number(L, "L", above=0), _start(n, x0, m)
 
 
 def _on_a_path(
     diagonal: Array,
-    links: Any,
+    links: float | Array,
     shape: Array,
     R: float,
     x0: Array,
@@ -131,7 +139,7 @@ def _on_a_path(
         gradient[0] -= pull
         return gradient
 
-    def hess(x: Array) -> Any:
+    def hess(x: Array) -> Sparse:
         from scipy import sparse
 
         beside = -np.broadcast_to(links, m - 1)

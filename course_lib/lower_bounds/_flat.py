@@ -22,6 +22,8 @@ class FlatOracle:
 
     `norm` is np.inf, so that the ball is a cube, or 2. Every value and gradient that it returns is 0
     (Doikov, Section 1.4.2). The function that it reveals is M·min(0, |x - x*| - r), with r as large as it can find.
+
+    Chapter: 1.
     """
 
     M: float = 1.0

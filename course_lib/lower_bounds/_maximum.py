@@ -16,6 +16,8 @@ def nemirovski(horizon: int, *, M: float = 1.0, R: float = 1.0) -> Problem:
     """(M/2) max_i x_i + mu|x|²/2 on the ball of radius R in dimension N = K + 1, with mu = M/(2R√N).
 
     At a tie, the subgradient is that of the least index (Tian, Theorem 1). K is the `horizon`.
+
+    Chapter: 14.
     """
     N = as_count(horizon, "horizon", at_least=1) + 1
     M, R = as_number(M, "M", above=0), as_number(R, "R", above=0)
@@ -49,6 +51,8 @@ class MaxCoordinate:
     where the query is largest, with the sign s_i that makes it positive (Doikov, Theorem 4.5.1). The revealed
     function is cut off below at its least value on the ball, so methods that do not project face the same f*.
     It has the `constants` "coordinates", "signs" and "delta".
+
+    Chapter: 14.
     """
 
     M: float = 1.0

@@ -2,7 +2,6 @@
 
 import math
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -87,7 +86,7 @@ def queries_needed(eps: float, *, n: int, M: float = 1.0, R: float = 1.0, norm: 
     return max(float(np.ceil(_power(float(base), n))) - 1, 0.0)
 
 
-def as_norm(norm: Any) -> float:
+def as_norm(norm: float) -> float:
     if norm not in (2, math.inf):
         raise CourseError(f"norm must be 2 or np.inf, not {norm!r}.")
     return float(norm)

@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Oracle, Problem
+from .._core import Array, ArrayLike, CourseError, Oracle, Problem
 from ..prox import Max
 
 
-def fully_composite(parts: Iterable[Problem], outer: Any, *, x0: Any = None, x_star: Any = None) -> Problem:
+def fully_composite(
+    parts: Iterable[Problem], outer: Any, *, x0: ArrayLike | None = None, x_star: ArrayLike | None = None
+) -> Problem:
     """F(x, f_1(x), …, f_m(x)), where each part is a smooth `Problem`. It starts where the first part does.
 
     `outer` is an object like `cl.prox.Max()`, with `value(x, u)`, `prox(x, step, u, jacobian)` and `alpha(L)`.
     F must be jointly convex, and must not fall when an entry of u rises. Methods may ask `f.parts(x)` for the
     values and the Jacobian, and `f.outer_prox` for the subproblem. If every part declares `L`, then
     `constants["least_alpha"]` is the least `alpha` that the theorems allow.
+
+    Chapter: 10.
     """
     parts = _checked(parts)
     if not all(hasattr(outer, name) for name in ("value", "prox", "alpha")):
@@ -43,8 +47,13 @@ def fully_composite(parts: Iterable[Problem], outer: Any, *, x0: Any = None, x_s
     )
 
 
-def maximum_of(parts: Iterable[Problem], *, x0: Any = None, x_star: Any = None) -> Problem:
-    """The largest of several smooth functions. For other methods, `grad` is that of the first largest part."""
+def maximum_of(
+    parts: Iterable[Problem], *, x0: ArrayLike | None = None, x_star: ArrayLike | None = None
+) -> Problem:
+    """The largest of several smooth functions. For other methods, `grad` is that of the first largest part.
+
+    Chapter: 10.
+    """
     parts = _checked(parts)
     problem = fully_composite(parts, Max(), x0=x0, x_star=x_star)
     return problem.replace(
@@ -60,7 +69,7 @@ def _gradient(part: Any, x: Array) -> Array:
     return gradient if gradient.shape == np.shape(x) else Oracle(part).grad(x)
 
 
-def _checked(parts: Any) -> list[Problem]:
+def _checked(parts: Iterable[Problem]) -> list[Problem]:
     listed = list(parts) if isinstance(parts, Iterable) else []
     if not listed or not all(isinstance(part, Problem) and part.grad is not None for part in listed):
         raise CourseError("Give the parts as a list, each one a cl.Problem(value, grad, x0=..., L=...).")

@@ -1,18 +1,20 @@
 """A function on which Newton's method can be followed by hand, and changes of coordinates."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Oracle, Problem, as_array, as_number
+from .._core import Array, ArrayLike, CourseError, Oracle, Problem, as_array, as_number
 
 # The greatest size of the third derivative of √(1 + x²), which is reached at x = ±1/2.
 _HYPERBOLA_L2 = 1.5 / 1.25**2.5
 
 
-def hyperbola(mu: float = 0.0, *, x0: Any = 0.9) -> Problem:
-    """The sum of √(1 + x²) - 1 + mu·x²/2. With mu = 0, Newton's step takes x to -x³."""
+def hyperbola(mu: float = 0.0, *, x0: ArrayLike = 0.9) -> Problem:
+    """The sum of √(1 + x²) - 1 + mu·x²/2. With mu = 0, Newton's step takes x to -x³.
+
+    Chapter: 18.
+    """
     mu, start = as_number(mu, "mu", at_least=0), as_array(x0, "x0")
     return Problem(
         lambda x: np.sum(x**2 / (np.hypot(1, x) + 1) + mu * x**2 / 2),
@@ -27,10 +29,12 @@ def hyperbola(mu: float = 0.0, *, x0: Any = 0.9) -> Problem:
     )
 
 
-def change_of_variables(problem: Problem, A: Any, b: Any = 0.0) -> Problem:
+def change_of_variables(problem: Problem, A: ArrayLike, b: ArrayLike = 0.0) -> Problem:
     """The problem y ↦ f(Ay + b), for an invertible A, started from the y that corresponds to x0.
 
     `M_sc` is kept as it is. `L`, `mu`, `M` and `L2` are multiplied by powers of A's singular values.
+
+    Chapter: 18.
     """
     if not isinstance(problem, Problem) or problem.domain is not None or problem.regularizer is not None:
         raise CourseError("change_of_variables needs a Problem with no domain and no regulariser.")

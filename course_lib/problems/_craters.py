@@ -10,6 +10,8 @@ def craters(n: int = 2, *, M: float = 1.0, R: float = 1.0, count: int = 12, seed
     """The least of `count` random cones on the cube [-R, R]ⁿ. It is M-Lipschitz in the ∞-norm, and f* = 0.
 
     The cone with the lowest tip has the full slope M, so the basin that matters is a narrow one.
+
+    Chapter: 1.
     """
     rng, n, count = as_generator(seed), as_count(n, "n", at_least=1), as_count(count, "count", at_least=1)
     require_room(2 * count * n, f"{count:,} craters with n = {n:,}")

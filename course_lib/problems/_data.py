@@ -4,15 +4,16 @@ Data frames are recognised by their attributes, so that the library does not dep
 """
 
 import numbers
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
-from .._core import Array, CourseError
+from .._core import Array, ArrayLike, CourseError, Matrix, Sparse, Table
 
 
-def as_data(A: Any, b: Any, *, labels: bool = False, positive: Any = None) -> tuple[Any, Array]:
+def as_data(A: Table, b: Table, *, labels: bool = False, positive: object = None) -> tuple[Matrix, Array]:
     """Fresh copies of a table with one row for each example, and of its targets, as finite floats.
 
     A sparse matrix or sparse frame comes back as a CSR array, and anything else as a dense array. With
@@ -31,7 +32,7 @@ def as_data(A: Any, b: Any, *, labels: bool = False, positive: Any = None) -> tu
     return matrix, _signs(column, name, positive) if labels else _numbers(column, name)
 
 
-def standardize(A: Any) -> Any:
+def standardize(A: Table) -> Matrix:
     """The table with each column shifted to mean 0 and scaled to mean square 1.
 
     A constant column is left as it is, since it may be the intercept. A sparse matrix is scaled but not
@@ -48,11 +49,11 @@ def standardize(A: Any) -> Any:
     return matrix
 
 
-def is_sparse(A: Any) -> bool:
+def is_sparse(A: object) -> TypeGuard[Sparse]:
     return hasattr(A, "tocsr")
 
 
-def as_matrix(A: Any) -> Any:
+def as_matrix(A: Table) -> Matrix:
     """The first half of `as_data`. A single column may come as a vector."""
     if is_sparse(A):
         matrix = _from_sparse(A)
@@ -67,7 +68,7 @@ def as_matrix(A: Any) -> Any:
     return matrix
 
 
-def _from_sparse(A: Any, names: Any = None) -> Any:
+def _from_sparse(A: Sparse, names: Sequence[object] | None = None) -> Sparse:
     from scipy.sparse import csr_array
 
     if A.dtype.kind == "c":
@@ -86,7 +87,7 @@ def _from_sparse(A: Any, names: Any = None) -> Any:
     return matrix
 
 
-def _from_frame(frame: Any) -> Any:
+def _from_frame(frame: Any) -> Matrix:
     names = list(frame.columns)
     if names and all(getattr(kind, "fill_value", None) == 0 for kind in frame.dtypes):
         return _from_sparse(frame.sparse.to_coo(), names)
@@ -96,7 +97,7 @@ def _from_frame(frame: Any) -> Any:
     return matrix
 
 
-def _from_rows(A: Any) -> Array:
+def _from_rows(A: ArrayLike) -> Array:
     table = _entries(A)
     if table.ndim not in (1, 2):
         found = f"of type {type(A).__name__}" if table.ndim == 0 else f"of shape {table.shape}"
@@ -174,7 +175,7 @@ def _numbers(column: Array, name: str) -> Array:
     return values
 
 
-def _is_numeral(entry: Any) -> bool:
+def _is_numeral(entry: object) -> bool:
     try:
         float(str(entry))
     except ValueError:
@@ -182,12 +183,12 @@ def _is_numeral(entry: Any) -> bool:
     return True
 
 
-def _is_missing(entry: Any) -> bool:
+def _is_missing(entry: object) -> bool:
     # pandas.NA refuses to be compared, so it is known by its name.
     return entry is None or type(entry).__name__ == "NAType" or bool(np.any(entry != entry))
 
 
-def _bad_entry(name: str, row: Any, entry: Any, column: Array) -> CourseError:
+def _bad_entry(name: str, row: int | np.integer, entry: object, column: Array) -> CourseError:
     # Dropping the rows of a column that is mostly empty would leave little or nothing to fit.
     empty = sum(_is_missing(each) or (isinstance(each, str) and not each.strip()) for each in column)
     if empty == len(column) > 1:
@@ -211,7 +212,7 @@ def _bad_entry(name: str, row: Any, entry: Any, column: Array) -> CourseError:
     )
 
 
-def _signs(column: Array, name: str, positive: Any) -> Array:
+def _signs(column: Array, name: str, positive: object) -> Array:
     entries = column.tolist()
     for row, entry in enumerate(entries):
         if _is_missing(entry) or (isinstance(entry, float) and np.isinf(entry)):

@@ -1,19 +1,19 @@
 """Problems of the form min over x of max over u: games, and the fit that minimises the worst residual."""
 
-from typing import Any
-
 import numpy as np
 
-from .._core import Array, CourseError, Problem, as_array
+from .._core import Array, ArrayLike, CourseError, Matrix, Problem, Table, as_array
 from ..sets import Simplex, Spectraplex
 from ._data import as_data, as_matrix, is_sparse
 
 
-def matrix_game(A: Any, *, solve: bool = False) -> Problem:
+def matrix_game(A: Table, *, solve: bool = False) -> Problem:
     """f(x) = maxᵢ (Ax)ᵢ on the simplex: you mix the columns, your opponent picks a row, and you pay A[i, j].
 
     `f.best_reply(x)` is that row, as a vertex u of the opponent's simplex. `f.dual_value(u)` is
     φ(u) = minⱼ (Aᵀu)ⱼ, which is never above f*. With `solve`, a linear programme supplies x* and f*.
+
+    Chapter: 16.
     """
     A = as_matrix(A)
     (m, n), largest = A.shape, float(abs(A).max())
@@ -36,7 +36,7 @@ def matrix_game(A: Any, *, solve: bool = False) -> Problem:
     )
 
 
-def solve_game(A: Any) -> tuple[float, Array, Array]:
+def solve_game(A: Table) -> tuple[float, Array, Array]:
     """The value of `matrix_game(A)`, and optimal strategies x and u, from SciPy's linear-programming solver."""
     A = as_matrix(A)
     # The solver's tolerances are absolute, so hand it payoffs of size 1.
@@ -46,10 +46,12 @@ def solve_game(A: Any) -> tuple[float, Array, Array]:
     return float((A @ x).max()), x, u
 
 
-def spectral_game(matrices: Any) -> Problem:
+def spectral_game(matrices: ArrayLike) -> Problem:
     """f(X) = maxᵢ <Aᵢ, X> on the spectraplex, for a list of symmetric matrices.
 
     Its dual value φ(u) is the least eigenvalue of Σ uᵢAᵢ. The queries are those of `matrix_game`.
+
+    Chapter: 16.
     """
     stack = as_array(matrices, "matrices")
     if stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
@@ -72,11 +74,13 @@ def spectral_game(matrices: Any) -> Problem:
     )
 
 
-def minimax_fit(A: Any, b: Any, *, solve: bool = False) -> Problem:
+def minimax_fit(A: Table, b: ArrayLike, *, solve: bool = False) -> Problem:
     """The worst residual, maxᵢ |aᵢ·x - bᵢ|: a maximum of two affine pieces for each row of the data.
 
     `f.smoothed_value(x, s)` is s·log Σ exp(piece/s), and `f.smoothed_grad(x, s)` is its gradient. With
     `solve`, a linear programme supplies x* and f*.
+
+    Chapter: 16.
     """
     A, b = as_data(A, b)
     m, transposed = len(b), A.T
@@ -115,12 +119,12 @@ def _vertex(payoffs: Array) -> Array:
     return u
 
 
-def _longest_row(A: Any) -> float:
+def _longest_row(A: Matrix) -> float:
     scale = float(abs(A).max()) or 1.0  # the squares of huge payoffs would overflow
     return scale * float(np.sqrt(((A / scale) ** 2).sum(axis=1).max()))
 
 
-def _solve_fit(A: Any, b: Array) -> Array:
+def _solve_fit(A: Matrix, b: Array) -> Array:
     from scipy.sparse import csr_array, vstack
 
     width, height = float(abs(A).max()) or 1.0, float(np.abs(b).max()) or 1.0
@@ -129,7 +133,7 @@ def _solve_fit(A: Any, b: Array) -> Array:
     return x * height / width
 
 
-def _least_maximum(A: Any, b: Array, *, on_simplex: bool) -> tuple[Array, Array]:
+def _least_maximum(A: Matrix, b: Array, *, on_simplex: bool) -> tuple[Array, Array]:
     """Minimise t subject to Ax - b <= t. Returns x, and the multipliers of the rows."""
     from scipy.optimize import linprog
     from scipy.sparse import csr_array, hstack

@@ -8,9 +8,12 @@ import numpy as np
 
 from .._core import (
     Array,
+    ArrayLike,
     CourseError,
+    Matrix,
     Problem,
     Seed,
+    Table,
     as_array,
     as_count,
     as_generator,
@@ -22,8 +25,13 @@ from ._data import as_data
 from ._linear_models import _gram_range, _start, _with_intercept
 
 
-def norm_distance(center: Any, p: float = 2, *, weight: float = 1.0, x0: Any = None) -> Problem:
-    """weight * |x - center|_p, for p from 1 to `np.inf`. Its subgradient at `center` is 0."""
+def norm_distance(
+    center: ArrayLike, p: float = 2, *, weight: float = 1.0, x0: ArrayLike | None = None
+) -> Problem:
+    """weight * |x - center|_p, for p from 1 to `np.inf`. Its subgradient at `center` is 0.
+
+    Chapter: 13, 15.
+    """
     center, norm = as_array(center, "center"), PNorm(p)
     weight, dual = as_number(weight, "weight", above=0), PNorm(norm.q)
     return Problem(
@@ -37,14 +45,16 @@ def norm_distance(center: Any, p: float = 2, *, weight: float = 1.0, x0: Any = N
     )
 
 
-def max_affine(A: Any, b: Any, *, x0: Any = None) -> Problem:
-    """The largest entry of Ax - b. Its subgradient is the first row of A that attains it."""
+def max_affine(A: Table, b: ArrayLike, *, x0: ArrayLike | None = None) -> Problem:
+    """The largest entry of Ax - b. Its subgradient is the first row of A that attains it.
+
+    Chapter: 13, 15.
+    """
     A, b = as_data(A, b)
-    dense = isinstance(A, np.ndarray)
 
     def grad(x: Array) -> Array:
         top = (A @ x - b).argmax()
-        return A[top].copy() if dense else A[[top]].toarray()[0]
+        return A[top].copy() if isinstance(A, np.ndarray) else A[[top]].toarray()[0]
 
     return Problem(
         lambda x: (A @ x - b).max(),
@@ -59,7 +69,10 @@ def max_affine(A: Any, b: Any, *, x0: Any = None) -> Problem:
 def random_max_affine(
     n: int, pieces: int | None = None, *, M: float = 1, R: float = 1, seed: Seed
 ) -> Problem:
-    """A maximum of affine pieces (3n by default) that all vanish at the minimiser, R away from the start."""
+    """A maximum of affine pieces (3n by default) that all vanish at the minimiser, R away from the start.
+
+    Chapter: 15.
+    """
     n, rng = as_count(n, "n", at_least=1), as_generator(seed)
     pieces = 3 * n if pieces is None else as_count(pieces, "pieces", at_least=2)
     require_room(2 * pieces * n, f"A maximum of {pieces:,} pieces with n = {n:,}")
@@ -71,10 +84,12 @@ def random_max_affine(
     return max_affine(A, A @ x_star, x0=x0).replace(x_star=x_star)
 
 
-def largest_eigenvalue(C: Any, directions: Any = None) -> Problem:
+def largest_eigenvalue(C: ArrayLike, directions: ArrayLike | None = None) -> Problem:
     """The largest eigenvalue of C + sum x_i directions[i], from x = 0. Matrices count by their symmetric parts.
 
     Without `directions`, the variable is the matrix itself, and C is the start.
+
+    Chapter: 12.
     """
     C = as_array(C, "C")
     if C.shape != (len(C), len(C)):
@@ -104,7 +119,10 @@ def largest_eigenvalue(C: Any, directions: Any = None) -> Problem:
 
 
 def pointwise_maximum(*parts: Problem) -> Problem:
-    """The largest of the functions, with a subgradient of one that attains it. It starts where the first does."""
+    """The largest of the functions, with a subgradient of one that attains it. It starts where the first does.
+
+    Chapter: 12.
+    """
     grads = _subgradients_of(parts)
     return Problem(
         lambda x: max(part.objective(x) for part in parts),
@@ -117,8 +135,11 @@ def pointwise_maximum(*parts: Problem) -> Problem:
     )
 
 
-def weighted_sum(*parts: Problem, weights: Any = None) -> Problem:
-    """The sum of the functions, with the same sum of their subgradients. It starts where the first does."""
+def weighted_sum(*parts: Problem, weights: ArrayLike | None = None) -> Problem:
+    """The sum of the functions, with the same sum of their subgradients. It starts where the first does.
+
+    Chapter: 12.
+    """
     grads = _subgradients_of(parts)
     weights = np.ones(len(parts)) if weights is None else as_array(weights, "weights")
     if weights.shape != (len(parts),) or weights.min() < 0:
@@ -128,16 +149,18 @@ def weighted_sum(*parts: Problem, weights: Any = None) -> Problem:
         lambda x: sum(weight * np.asarray(grad(x)) for weight, grad in zip(weights, grads)),
         x0=parts[0].x0,
         domain=parts[0].domain,
-        mu=None if (mus := _claims(parts, "mu")) is None else weights @ mus,
-        M=None if (Ms := _claims(parts, "M")) is None else weights @ Ms,
+        mu=None if (mus := _claims(parts, "mu")) is None else float(weights @ mus),
+        M=None if (Ms := _claims(parts, "M")) is None else float(weights @ Ms),
         name=f"a sum of {len(parts)} functions",
     )
 
 
-def subject_to(problem: Problem, *constraints: Problem, x_star: Any = None) -> Problem:
+def subject_to(problem: Problem, *constraints: Problem, x_star: ArrayLike | None = None) -> Problem:
     """The problem, with each constraint's function required to be at most 0.
 
     A method sees their maximum as `f.constraint` and `f.constraint_grad`. M covers the constraints too.
+
+    Chapter: 13.
     """
     worst = pointwise_maximum(*constraints)
     _subgradients_of([problem, worst])
@@ -153,12 +176,14 @@ def subject_to(problem: Problem, *constraints: Problem, x_star: Any = None) -> P
 
 
 def least_absolute_deviations(
-    A: Any, b: Any, *, intercept: bool = False, x0: Any = None, solve: bool = False
+    A: Table, b: ArrayLike, *, intercept: bool = False, x0: ArrayLike | None = None, solve: bool = False
 ) -> Problem:
     """The mean of |aᵢ·x - bᵢ| over the rows of A, which is an array, a sparse matrix or a data frame.
 
     `intercept` appends one variable that is added to every prediction. With `solve`, HiGHS finds `x_star`
     by linear programming, so that gaps and theorems can be checked; that is slow for large data.
+
+    Chapter: 13.
     """
     A, b = as_data(A, b)
     A, _ = _with_intercept(A, intercept)
@@ -174,7 +199,7 @@ def least_absolute_deviations(
     )
 
 
-def _least_absolute_fit(A: Any, b: Array) -> Array:
+def _least_absolute_fit(A: Matrix, b: Array) -> Array:
     """The multipliers of the dual programme, to maximise <b, s> over |s_i| <= 1 with Aᵀs = 0."""
     from scipy.optimize import linprog
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Domain, Problem, as_array, as_number
+from .._core import Array, ArrayLike, CourseError, Domain, Matrix, Problem, Table, as_array, as_number
 from ..prox import L1
 from ._data import as_data, as_matrix, is_sparse
 from ._losses import loss_named
@@ -14,25 +14,29 @@ _SMALL_SIDE = 300
 _MOST_DENSE_COLUMNS = 5000
 
 
-def least_squares(A: Any, b: Any, l2: float = 0, l1: float = 0, **options: Any) -> Problem:
+def least_squares(A: Table, b: ArrayLike, l2: float = 0, l1: float = 0, **options: Any) -> Problem:
     """|Ax - b|² / (2m) + (l2/2)|x|² + l1·|x|₁: ridge regression, the LASSO or the elastic net.
 
     `options` are those of `linear_model`.
+
+    Chapter: 10, 11.
     """
     return linear_model(A, b, "quadratic", l2, l1, **options)
 
 
-def logistic_regression(A: Any, b: Any, l2: float = 0, l1: float = 0, **options: Any) -> Problem:
+def logistic_regression(A: Table, b: ArrayLike, l2: float = 0, l1: float = 0, **options: Any) -> Problem:
     """The mean of log(1 + exp(-bᵢ aᵢ·x)), plus (l2/2)|x|² + l1·|x|₁, with the two labels of b read as ±1.
 
     `options` are those of `linear_model`.
+
+    Chapter: 9, 11, 21.
     """
     return linear_model(A, b, "logistic", l2, l1, **options)
 
 
 def linear_model(
-    A: Any,
-    b: Any,
+    A: Table,
+    b: ArrayLike,
     loss: str = "quadratic",
     l2: float = 0,
     l1: float = 0,
@@ -40,8 +44,8 @@ def linear_model(
     intercept: bool = False,
     domain: Domain | None = None,
     width: float = 1.0,
-    positive: Any = None,
-    x0: Any = None,
+    positive: object = None,
+    x0: ArrayLike | None = None,
 ) -> Problem:
     """The mean of loss(aᵢ·x, bᵢ) over the m rows of A, plus (l2/2)|x|², with the regulariser l1·|x|₁.
 
@@ -51,6 +55,8 @@ def linear_model(
 
     A method can keep the predictions z = Ax itself, through three further queries: `f.predictions(x)` is one
     product with A, `f.grad_given(x, z)` is one with Aᵀ, and `f.value_given(x, z)` needs none.
+
+    Chapter: 11.
     """
     chosen = loss_named(loss, width)
     l2, l1 = as_number(l2, "l2", at_least=0), as_number(l1, "l1", at_least=0)
@@ -98,7 +104,7 @@ def linear_model(
 
 
 def curvature_bound(
-    A: Any, loss: str = "quadratic", l2: float = 0, *, intercept: bool = False, width: float = 1.0
+    A: Table, loss: str = "quadratic", l2: float = 0, *, intercept: bool = False, width: float = 1.0
 ) -> Array:
     """B = (the loss's greatest curvature)·AᵀA/m + l2·I, which no Hessian of this `linear_model` exceeds.
 
@@ -120,7 +126,7 @@ def curvature_bound(
     return bound.toarray() if is_sparse(bound) else bound
 
 
-def _with_intercept(A: Any, intercept: bool) -> tuple[Any, Array]:
+def _with_intercept(A: Matrix, intercept: bool) -> tuple[Matrix, Array]:
     """The matrix, with a last column of ones if asked, and a 1 for each variable that is penalised."""
     m, n = A.shape
     if not intercept:
@@ -133,9 +139,11 @@ def _with_intercept(A: Any, intercept: bool) -> tuple[Any, Array]:
     return hstack([A, csr_array(ones)], format="csr"), penalised
 
 
-def _start(x0: Any, n: int, domain: Any) -> Array:
+def _start(x0: ArrayLike | None, n: int, domain: Domain | None) -> Array:
     if x0 is None:
-        return domain.project(np.zeros(n)) if hasattr(domain, "project") else np.zeros(n)
+        return (
+            domain.project(np.zeros(n)) if domain is not None and hasattr(domain, "project") else np.zeros(n)
+        )
     start = as_array(x0, "x0")
     if start.shape != (n,):
         raise CourseError(
@@ -144,7 +152,7 @@ def _start(x0: Any, n: int, domain: Any) -> Array:
     return start
 
 
-def _weighted_gram(A: Any, weights: Array, diagonal: Array) -> Any:
+def _weighted_gram(A: Matrix, weights: Array, diagonal: Array) -> Matrix:
     if not is_sparse(A):
         return (A.T * weights) @ A + np.diag(diagonal)
     from scipy.sparse import diags_array
@@ -152,7 +160,7 @@ def _weighted_gram(A: Any, weights: Array, diagonal: Array) -> Any:
     return (A.T @ (diags_array(weights) @ A) + diags_array(diagonal)).tocsr()
 
 
-def _gram_range(A: Any) -> tuple[float, float]:
+def _gram_range(A: Matrix) -> tuple[float, float]:
     """Bounds on the eigenvalues of AᵀA. The lower one is 0 for a large matrix, where it is costly to find."""
     m, n = A.shape
     tall = A if m >= n else A.T

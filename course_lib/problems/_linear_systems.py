@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, as_array, as_count
+from .._core import Array, ArrayLike, CourseError, Matrix, PointFunction, Problem, Table, as_array, as_count
+from ._data import is_sparse
 
 # The largest matrices that are diagonalised to find their constants.
 _MOST_DENSE, _MOST_SPARSE = 2000, 300
@@ -14,19 +15,21 @@ _MOST_POISSON_SIDE = 4000
 
 
 def quadratic_form(
-    A: Any,
-    b: Any,
+    A: Table | PointFunction,
+    b: ArrayLike,
     *,
-    x0: Any = None,
+    x0: ArrayLike | None = None,
     L: float | None = None,
     mu: float | None = None,
-    x_star: Any = None,
+    x_star: ArrayLike | None = None,
     name: str = "a quadratic form",
 ) -> Problem:
     """f(x) = xᵀAx/2 - bᵀx, from x0 = 0. A is symmetric: an array, a sparse matrix, an operator or a function.
 
     Whichever of `L`, `mu` and `x_star` you leave out is computed if A is an array of up to 2,000 rows or a
     sparse matrix of up to 300. A larger matrix gets L from its row sums, and an operator gets nothing.
+
+    Chapter: 7.
     """
     b = as_array(b, "b")
     if b.ndim != 1:
@@ -34,9 +37,12 @@ def quadratic_form(
     start = np.zeros_like(b) if x0 is None else as_array(x0, "x0")
     if start.shape != b.shape:
         raise CourseError(f"x0 has shape {start.shape} but b has shape {b.shape}: make them agree.")
-    matrix = None if callable(A) else _as_matrix(A, b.size)
-    times = _as_operator(A, b.size) if matrix is None else matrix.__matmul__
-    known = {"L": L, "mu": mu, "x_star": x_star}
+    if callable(A):
+        matrix, times = None, _as_operator(A, b.size)
+    else:
+        matrix = _as_matrix(A, b.size)
+        times = matrix.__matmul__
+    known: dict[str, Any] = {"L": L, "mu": mu, "x_star": x_star}
     if matrix is not None and any(value is None for value in known.values()):
         known = _constants(matrix, b, start) | {k: v for k, v in known.items() if v is not None}
     return Problem(
@@ -51,10 +57,12 @@ def quadratic_form(
     )
 
 
-def poisson(side: int, *, source: Any = 1.0) -> Problem:
+def poisson(side: int, *, source: ArrayLike = 1.0) -> Problem:
     """-Δu = source on the unit square, with u = 0 on its edge, by five-point differences on side² inner nodes.
 
     `source` is a number or a side-by-side array. The constants and the minimiser come from the sine transform.
+
+    Chapter: 7.
     """
     from scipy import fft, sparse
 
@@ -80,7 +88,7 @@ def poisson(side: int, *, source: Any = 1.0) -> Problem:
     )
 
 
-def _as_matrix(A: Any, n: int) -> Any:
+def _as_matrix(A: Table, n: int) -> Matrix:
     if hasattr(A, "tocsr"):
         matrix = A.tocsr()
         if matrix.nnz:
@@ -93,7 +101,7 @@ def _as_matrix(A: Any, n: int) -> Any:
     return matrix
 
 
-def _as_operator(A: Callable[[Array], Any], n: int) -> Callable[[Array], Array]:
+def _as_operator(A: PointFunction, n: int) -> Callable[[Array], Array]:
     _require_shape(getattr(A, "shape", (n, n)), n)
 
     def times(v: Array) -> Array:
@@ -119,11 +127,10 @@ def _require_symmetry(defect: float, size: float) -> None:
         )
 
 
-def _constants(matrix: Any, b: Array, start: Array) -> dict[str, Any]:
-    dense = isinstance(matrix, np.ndarray)
-    if b.size > (_MOST_DENSE if dense else _MOST_SPARSE):
+def _constants(matrix: Matrix, b: Array, start: Array) -> dict[str, Any]:
+    if b.size > (_MOST_SPARSE if is_sparse(matrix) else _MOST_DENSE):
         return {"L": abs(matrix).sum(axis=1).max()}
-    eigenvalues, basis = np.linalg.eigh(matrix if dense else matrix.toarray())
+    eigenvalues, basis = np.linalg.eigh(matrix.toarray() if is_sparse(matrix) else matrix)
     L = np.abs(eigenvalues).max()
     rounding = b.size * np.finfo(float).eps * L
     if eigenvalues[0] < -rounding:

@@ -1,14 +1,14 @@
 """The smooth maximum of affine functions."""
 
-from typing import Any
-
 import numpy as np
 
 from .._core import (
     Array,
+    ArrayLike,
     CourseError,
     Problem,
     Seed,
+    Table,
     as_array,
     as_count,
     as_generator,
@@ -17,11 +17,20 @@ from .._core import (
 )
 
 
-def log_sum_exp(A: Any, b: Any = None, *, smoothing: float = 1.0, l2: float = 0.0, x0: Any = None) -> Problem:
+def log_sum_exp(
+    A: Table,
+    b: ArrayLike | None = None,
+    *,
+    smoothing: float = 1.0,
+    l2: float = 0.0,
+    x0: ArrayLike | None = None,
+) -> Problem:
     """s·log Σ exp((aᵢ·x - bᵢ)/s) + l2·|x|²/2, where s is `smoothing` and the aᵢ are the rows of A.
 
     It never overflows. By default b = 0 and x0 = 0. No minimiser is declared, and without l2 there may be
     none: `random_log_sum_exp` has a known one.
+
+    Chapter: 2.
     """
     A = as_array(A.toarray() if hasattr(A, "toarray") else A, "A")
     if A.ndim != 2:
@@ -66,7 +75,10 @@ def log_sum_exp(A: Any, b: Any = None, *, smoothing: float = 1.0, l2: float = 0.
 def random_log_sum_exp(
     n: int = 5, m: int | None = None, *, smoothing: float = 1.0, l2: float = 0.0, seed: Seed
 ) -> Problem:
-    """A `log_sum_exp` of m terms (4n by default) in n variables, with a random start and a known minimiser."""
+    """A `log_sum_exp` of m terms (4n by default) in n variables, with a random start and a known minimiser.
+
+    Chapter: 5.
+    """
     rng, n = as_generator(seed), as_count(n, "n", at_least=1)
     m = 4 * n if m is None else as_count(m, "m", at_least=n + 1)
     require_room(2 * m * n, f"A sum of {m:,} terms with n = {n:,}")

@@ -1,17 +1,28 @@
 """A small neural network, with its gradient by backpropagation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, Seed, as_count, as_generator, as_number, require_room
+from .._core import (
+    Array,
+    ArrayLike,
+    CourseError,
+    Matrix,
+    Problem,
+    Seed,
+    Table,
+    as_count,
+    as_generator,
+    as_number,
+    require_room,
+)
 from ._data import as_data, as_matrix
 from ._losses import loss_named
 
 # Each activation, and its slope as a function of its own output. ReLU's slope at its kink is taken as 0.
-_ACTIVATIONS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Any]]] = {
+_ACTIVATIONS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = {
     "tanh": (np.tanh, lambda out: 1 - out**2),
     "sigmoid": (lambda t: (1 + np.tanh(t / 2)) / 2, lambda out: out * (1 - out)),
     "relu": (lambda t: np.maximum(t, 0), lambda out: out > 0),
@@ -19,9 +30,9 @@ _ACTIVATIONS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Any]]]
 
 
 def neural_network(
-    A: Any,
-    b: Any,
-    hidden: Any = 8,
+    A: Table,
+    b: ArrayLike,
+    hidden: int | Sequence[int] = 8,
     loss: str = "logistic",
     l2: float = 0,
     *,
@@ -34,6 +45,8 @@ def neural_network(
     each layer's weights, row by row, and then its biases. The start has zero biases and normal weights of
     variance 1/inputs. `problem.oracles["outputs"](x, rows)` applies the network to new rows.
     `activation` is "tanh", "sigmoid" or "relu".
+
+    Chapter: 11.
     """
     if activation not in tuple(_ACTIVATIONS):
         raise CourseError(f"activation cannot be {activation!r}: choose from {', '.join(_ACTIVATIONS)}.")
@@ -52,7 +65,7 @@ def neural_network(
         """Each layer's weights, with its biases as a last row."""
         return [x[start:end].reshape(-1, shape[1]) for (start, end), shape in zip(pairwise(ends), shapes)]
 
-    def forward(x: Array, rows: Any) -> tuple[list[Any], Array]:
+    def forward(x: Array, rows: Matrix) -> tuple[list[Matrix], Array]:
         *inner, last = layers(x)
         inputs = [rows]
         for layer in inner:

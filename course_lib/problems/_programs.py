@@ -1,18 +1,29 @@
 """Linear costs over sets that have a barrier."""
 
-from typing import Any
-
 import numpy as np
 
 from .. import barriers, sets
-from .._core import Array, CourseError, Problem, Seed, as_array, as_count, as_generator, require_room
+from .._core import (
+    Array,
+    ArrayLike,
+    CourseError,
+    Problem,
+    Seed,
+    Table,
+    as_array,
+    as_count,
+    as_generator,
+    require_room,
+)
 
 
-def barrier_program(c: Any, barrier: barriers.Barrier, x0: Any) -> Problem:
+def barrier_program(c: ArrayLike, barrier: barriers.Barrier, x0: ArrayLike) -> Problem:
     """Minimise c·x over the closure of the barrier's set, from an x0 strictly inside.
 
     A method gets the barrier as `f.barrier()`. The optimal value is not computed: for a gap, declare it with
     `problem.replace(f_star=...)`.
+
+    Chapter: 19.
     """
     cost = _as_cost(c, barrier)
     return Problem(
@@ -29,8 +40,11 @@ def barrier_program(c: Any, barrier: barriers.Barrier, x0: Any) -> Problem:
     )
 
 
-def linear_program(c: Any, A: Any, b: Any, x0: Any) -> Problem:
-    """Minimise c·x subject to Ax <= b, from an x0 with A·x0 < b. See also `barrier_program`."""
+def linear_program(c: ArrayLike, A: Table, b: ArrayLike, x0: ArrayLike) -> Problem:
+    """Minimise c·x subject to Ax <= b, from an x0 with A·x0 < b. See also `barrier_program`.
+
+    Chapter: 19.
+    """
     barrier = barriers.Polyhedral(A, b)
     domain = sets.Polyhedron(barrier.A, barrier.b)
     return barrier_program(c, barrier, x0).replace(domain=domain, name="a linear programme")
@@ -40,6 +54,8 @@ def random_linear_program(n: int = 5, m: int = 20, *, active: int | None = None,
     """A bounded programme with m > n constraints, built around a known minimiser at which `active` are tight.
 
     The default is n: a plain vertex. More make the vertex degenerate, and fewer make a whole face optimal.
+
+    Chapter: 19.
     """
     rng, n = as_generator(seed), as_count(n, "n", at_least=1)
     m = as_count(m, "m", at_least=n + 1)
@@ -60,8 +76,11 @@ def random_linear_program(n: int = 5, m: int = 20, *, active: int | None = None,
     return linear_program(c, A, A @ x_star + slack, x_star + inward).replace(x_star=x_star)
 
 
-def tilted_barrier(barrier: barriers.Barrier, x0: Any, c: Any = None) -> Problem:
-    """The self-concordant function c·x + F(x), with no constraint but its own walls. By default c = 0."""
+def tilted_barrier(barrier: barriers.Barrier, x0: ArrayLike, c: ArrayLike | None = None) -> Problem:
+    """The self-concordant function c·x + F(x), with no constraint but its own walls. By default c = 0.
+
+    Chapter: 18.
+    """
     cost = _as_cost(c, barrier, optional=True)
     return Problem(
         lambda x: cost @ x + barrier.value(x),
@@ -74,7 +93,7 @@ def tilted_barrier(barrier: barriers.Barrier, x0: Any, c: Any = None) -> Problem
     )
 
 
-def _as_cost(c: Any, barrier: Any, *, optional: bool = False) -> Array:
+def _as_cost(c: ArrayLike | None, barrier: barriers.Barrier, *, optional: bool = False) -> Array:
     if not isinstance(barrier, barriers.Barrier):
         raise CourseError("barrier must come from cl.barriers, as cl.barriers.Polyhedral(A, b) does.")
     cost = np.zeros(barrier.n) if optional and c is None else as_array(c, "c")

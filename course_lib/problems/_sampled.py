@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from .._core import Array, CourseError, Problem, as_number
+from .._core import Array, ArrayLike, CourseError, Problem, Table, as_number
 from ._data import as_data
 from ._linear_models import linear_model
 from ._losses import loss_named
@@ -18,7 +18,10 @@ _LARGEST_BATCH = 10**7
 
 
 def with_noise(problem: Problem, sigma: float) -> Problem:
-    """The same problem, whose sampled gradients carry Gaussian noise with E|noise|² = sigma²."""
+    """The same problem, whose sampled gradients carry Gaussian noise with E|noise|² = sigma².
+
+    Chapter: 17.
+    """
     if not isinstance(problem, Problem) or problem.grad is None:
         raise CourseError("with_noise adds noise to a gradient: pass a Problem that has `grad`.")
     sigma, grad = as_number(sigma, "sigma", at_least=0), problem.grad
@@ -35,12 +38,14 @@ def with_noise(problem: Problem, sigma: float) -> Problem:
 
 
 def finite_sum(
-    A: Any, b: Any, loss: str = "logistic", l2: float = 0, l1: float = 0, **options: Any
+    A: Table, b: ArrayLike, loss: str = "logistic", l2: float = 0, l1: float = 0, **options: Any
 ) -> Problem:
     """`linear_model`, whose sampled gradient is that of `batch` rows, drawn with replacement.
 
     The logistic and Huber losses have slopes of at most 1, so their sigma² is the mean squared length of a
     row. The variance of the other two grows with x, and they declare no sigma.
+
+    Chapter: 17.
     """
     problem = linear_model(A, b, loss, l2, l1, **options)
     chosen = loss_named(loss, options.get("width", 1.0))

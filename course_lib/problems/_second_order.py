@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, as_array, as_count, as_number, require_room
-from ..norms import induced_by
+from .._core import Array, ArrayLike, CourseError, Problem, Table, as_array, as_count, as_number, require_room
+from ..norms import Induced, induced_by
 from ._data import as_matrix, is_sparse
 
 
-def cosine_saddle(depth: float = 1.0, *, x0: Any = (2.5, 0.0)) -> Problem:
-    """u²/2 + depth·(1 + cos v): a saddle at the origin, between minimisers at (0, ±π)."""
+def cosine_saddle(depth: float = 1.0, *, x0: ArrayLike = (2.5, 0.0)) -> Problem:
+    """u²/2 + depth·(1 + cos v): a saddle at the origin, between minimisers at (0, ±π).
+
+    Chapter: 20.
+    """
     depth, start = as_number(depth, "depth", above=0), as_array(x0, "x0")
     if start.shape != (2,):
         raise CourseError(f"x0 has shape {start.shape}, but the saddle is in the plane: give two numbers.")
@@ -35,6 +38,8 @@ def cubic_chain(n: int, *, L2: float = 1.0) -> Problem:
     """A multiple of (Σ|xᵢ - xᵢ₊₁|³)/3 - x₁, with xₙ₊₁ = 0, started at 0. The minimiser is (n, …, 2, 1).
 
     It is convex, and each Hessian tells a method about only one more coordinate.
+
+    Chapter: 21.
     """
     n, L2 = as_count(n, "n", at_least=1), as_number(L2, "L2", above=0)
     require_room(n**2, f"A chain with n = {n:,}")
@@ -65,7 +70,7 @@ def cubic_chain(n: int, *, L2: float = 1.0) -> Problem:
     )
 
 
-def logistic_constants(A: Any, B: Any = None) -> dict[str, Any]:
+def logistic_constants(A: Table, B: Table | Induced | None = None) -> dict[str, Any]:
     """`L2` and `M_qsc` of `logistic_regression(A, b, l2)`, for any b and l2, in the norm of the matrix B.
 
     Give them to a problem by `problem.replace(constants=...)`. For a model with an intercept, include its

@@ -1,12 +1,12 @@
 """Small smooth test functions whose minimisers and constants are known exactly."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._core import (
     Array,
+    ArrayLike,
     CourseError,
     Problem,
     Seed,
@@ -21,11 +21,11 @@ from .._core import (
 def quadratic(
     kappa: float | None = None,
     *,
-    spectrum: Any = None,
+    spectrum: ArrayLike | None = None,
     L: float | None = None,
     n: int | None = None,
-    x0: Any = None,
-    x_star: Any = None,
+    x0: ArrayLike | None = None,
+    x_star: ArrayLike | None = None,
     seed: Seed | None = None,
 ) -> Problem:
     """f(x) = (x - x*)ᵀA(x - x*) / 2, where A has the given `spectrum`, or n eigenvalues from L/kappa to L.
@@ -88,8 +88,11 @@ def quadratic(
     )
 
 
-def huber(width: float = 1.0, *, L: float = 1.0, x0: Any = 3.0) -> Problem:
-    """L|x|²/2 within `width` of the origin, continued outside as a cone of slope L·width."""
+def huber(width: float = 1.0, *, L: float = 1.0, x0: ArrayLike = 3.0) -> Problem:
+    """L|x|²/2 within `width` of the origin, continued outside as a cone of slope L·width.
+
+    Chapter: 4, 22.
+    """
     width, L = as_number(width, "width", above=0), as_number(L, "L", above=0)
     start = as_array(x0, "x0")
 
@@ -103,8 +106,11 @@ def huber(width: float = 1.0, *, L: float = 1.0, x0: Any = 3.0) -> Problem:
     return Problem(value, grad, x0=start, L=L, mu=0, M=L * width, x_star=0 * start, name="a Huber function")
 
 
-def rosenbrock(steepness: float = 100.0, *, x0: Any = (-1.2, 1.0)) -> Problem:
-    """(1 - u)² + steepness·(v - u²)²: a curved valley, neither convex nor L-smooth for any L."""
+def rosenbrock(steepness: float = 100.0, *, x0: ArrayLike = (-1.2, 1.0)) -> Problem:
+    """(1 - u)² + steepness·(v - u²)²: a curved valley, neither convex nor L-smooth for any L.
+
+    Chapter: 3, 6, 20.
+    """
     b = as_number(steepness, "steepness", above=0)
     return Problem(
         lambda x: (1 - x[0]) ** 2 + b * (x[1] - x[0] ** 2) ** 2,
@@ -118,8 +124,11 @@ def rosenbrock(steepness: float = 100.0, *, x0: Any = (-1.2, 1.0)) -> Problem:
     )
 
 
-def ripples(depth: float = 1.0, *, x0: Any = 7.0) -> Problem:
-    """The sum of x²/20 + depth·(1 - cos x): smooth, with local minima once the ripples are deep enough."""
+def ripples(depth: float = 1.0, *, x0: ArrayLike = 7.0) -> Problem:
+    """The sum of x²/20 + depth·(1 - cos x): smooth, with local minima once the ripples are deep enough.
+
+    Chapter: 2, 4, 20.
+    """
     depth, start = as_number(depth, "depth", at_least=0), as_array(x0, "x0")
     return Problem(
         lambda x: np.sum(x**2 / 20 + 2 * depth * np.sin(x / 2) ** 2),
@@ -132,8 +141,11 @@ def ripples(depth: float = 1.0, *, x0: Any = 7.0) -> Problem:
     )
 
 
-def heavy_ball_trap(*, x0: Any = 3.3) -> Problem:
-    """Curvature 25, but 1 on [1, 2]. Polyak's tuning cycles on it (Lessard, Recht and Packard, 2016)."""
+def heavy_ball_trap(*, x0: ArrayLike = 3.3) -> Problem:
+    """Curvature 25, but 1 on [1, 2]. Polyak's tuning cycles on it (Lessard, Recht and Packard, 2016).
+
+    Chapter: 6.
+    """
 
     def value(x: Array) -> float:
         return float(np.sum(12.5 * x**2 - 12 * np.maximum(x - 1, 0) ** 2 + 12 * np.maximum(x - 2, 0) ** 2))
@@ -150,6 +162,8 @@ def random_smooth_convex(n: int = 5, *, L: float = 1.0, mu: float = 0.0, seed: S
 
     It is mu|e|²/2 + (L - mu)·Σ log cosh(aᵢ·e) plus a constant, where e = x - x* and the matrix of the aᵢ has
     norm 1. Its curvature reaches L at the minimiser and falls to mu far away.
+
+    Chapter: 7, 8, 9.
     """
     rng, n = as_generator(seed), as_count(n, "n", at_least=1)
     require_room(4 * n**2, f"A function with n = {n:,}")

@@ -3,11 +3,10 @@
 import math
 from collections import deque
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Oracle, Problem
+from .._core import Array, CourseError, Matrix, Oracle, Problem
 from ..methods._composite import fast_proximal_gradient
 from ..prox import L1
 from ._data import is_sparse
@@ -23,6 +22,8 @@ def solved(problem: Problem) -> Problem:
 
     Rounds of the fast proximal gradient method alternate, where a Hessian allows, with Newton steps on the
     non-zero entries. The answer is accepted once a proximal gradient step no longer moves it.
+
+    Chapter: 9, 10, 11.
     """
     if not isinstance(problem, Problem) or problem.mu is None:
         raise CourseError("solved needs a convex cl.Problem: declare that it is one with mu=0.")
@@ -73,7 +74,7 @@ def _no_higher(new: float, old: float) -> bool:
     return new <= old + 1e-14 * abs(old)
 
 
-def _newton_on_support(problem: Problem, x: Array, weight: Any) -> Array:
+def _newton_on_support(problem: Problem, x: Array, weight: float | Array) -> Array:
     """While no sign changes, an l1 penalty is linear. An entry that reaches zero is left there."""
     f, kinked = Oracle(problem), np.broadcast_to(weight, x.shape) > 0
     value = problem.objective(x)
@@ -83,7 +84,7 @@ def _newton_on_support(problem: Problem, x: Array, weight: Any) -> Array:
         if not free.size:
             break
         slope = f.grad(x) + weight * np.sign(x)
-        hessian: Any = f.hess(x)
+        hessian: Matrix = f.hess(x)
         hessian = (hessian.toarray() if is_sparse(hessian) else hessian)[np.ix_(free, free)]
         # Scaling to a unit diagonal lets one small shift cope with repeated columns in any units.
         size = np.sqrt(np.where(hessian.diagonal() > 0, hessian.diagonal(), problem.L or 1.0))

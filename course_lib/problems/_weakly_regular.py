@@ -1,17 +1,18 @@
 """Functions that lack convexity or smoothness, but keep enough of it for a guarantee."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from .._core import Array, CourseError, Problem, as_array, as_number
+from .._core import Array, ArrayLike, CourseError, Problem, as_array, as_number
 
 
-def wavy_bowl(depth: float = 3.0, *, x0: Any = 3.0) -> Problem:
+def wavy_bowl(depth: float = 3.0, *, x0: ArrayLike = 3.0) -> Problem:
     """The sum of x² + depth·sin²x: convex up to depth 1, and PŁ until local minima appear at depth 4.603.
 
     Its best PŁ constant, found numerically, is `constants["pl"]`, and is 0 once there are local minima.
+
+    Chapter: 3.
     """
     depth, start = as_number(depth, "depth", at_least=0), as_array(x0, "x0")
     return Problem(
@@ -38,8 +39,11 @@ def _wavy_pl(depth: float) -> float:
     return float(max(ratio[best], 0.0) ** 2)
 
 
-def winding_valley(amplitude: float = 1.0, *, x0: Any = (0.5, 2.5)) -> Problem:
-    """(v - amplitude·sin u)²/2: PŁ with constant 1, and minimised along a whole sine curve."""
+def winding_valley(amplitude: float = 1.0, *, x0: ArrayLike = (0.5, 2.5)) -> Problem:
+    """(v - amplitude·sin u)²/2: PŁ with constant 1, and minimised along a whole sine curve.
+
+    Chapter: 3.
+    """
     a, start = as_number(amplitude, "amplitude"), as_array(x0, "x0")
     if start.shape != (2,):
         raise CourseError(f"x0 has shape {start.shape}: give a point (u, v) of the plane.")
@@ -53,10 +57,14 @@ def winding_valley(amplitude: float = 1.0, *, x0: Any = (0.5, 2.5)) -> Problem:
     )
 
 
-def overparametrised(A: Any, b: Any, *, bend: float = 0.5, x0: Any = None) -> Problem:
+def overparametrised(
+    A: ArrayLike, b: ArrayLike, *, bend: float = 0.5, x0: ArrayLike | None = None
+) -> Problem:
     """|φ(Ax) - b|²/2, where φ(z) = z + bend·sin z acts on each entry and A has independent rows.
 
     It fits any b exactly, and is PŁ with constant (1 - bend)² times the least eigenvalue of AAᵀ.
+
+    Chapter: 3.
     """
     A, b = as_array(A, "A"), as_array(b, "b")
     if A.ndim != 2 or b.shape != A.shape[:1]:
@@ -92,8 +100,11 @@ def overparametrised(A: Any, b: Any, *, bend: float = 0.5, x0: Any = None) -> Pr
     )
 
 
-def ramp(slope: float = 1.0, *, mu: float = 0.0, x0: Any = 1.0) -> Problem:
-    """The sum of slope·max(x, 0) + mu·x²/2. With the right slope, no convex function is worse for the flow."""
+def ramp(slope: float = 1.0, *, mu: float = 0.0, x0: ArrayLike = 1.0) -> Problem:
+    """The sum of slope·max(x, 0) + mu·x²/2. With the right slope, no convex function is worse for the flow.
+
+    Chapter: 3.
+    """
     slope, mu, start = as_number(slope, "slope", at_least=0), as_number(mu, "mu"), as_array(x0, "x0")
     return Problem(
         lambda x: np.sum(slope * np.maximum(x, 0) + mu / 2 * x**2),
@@ -105,8 +116,11 @@ def ramp(slope: float = 1.0, *, mu: float = 0.0, x0: Any = 1.0) -> Problem:
     )
 
 
-def holder_bowl(nu: float = 0.5, *, x0: Any = 3.0) -> Problem:
-    """|x|^(1 + nu)/(1 + nu). Its curvature is unbounded at 0, but its gradient is Hölder with H = 2^(1 - nu)."""
+def holder_bowl(nu: float = 0.5, *, x0: ArrayLike = 3.0) -> Problem:
+    """|x|^(1 + nu)/(1 + nu). Its curvature is unbounded at 0, but its gradient is Hölder with H = 2^(1 - nu).
+
+    Chapter: 5.
+    """
     if not 0 < as_number(nu, "nu") <= 1:
         raise CourseError(f"nu must be above 0 and at most 1, not {nu:g}: nu = 1 is a parabola.")
     start = as_array(x0, "x0")

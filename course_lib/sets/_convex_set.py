@@ -2,10 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
+from .._core import ArrayLike
 from .._core.errors import CourseError
 from .._core.inputs import as_array
 from .._core.length import length
@@ -24,23 +24,23 @@ class ConvexSet(ABC):
 
     shape: tuple[int, ...] | None = None
 
-    def project(self, x: Any) -> Array:
+    def project(self, x: ArrayLike) -> Array:
         """The point of the set nearest to x."""
         x = self._point(x)
         # A run that has overflowed ends as "diverged", not in an exception from here.
         return self._project(x) if np.isfinite(x).all() else np.full(x.shape, np.nan)
 
-    def distance(self, x: Any) -> float:
+    def distance(self, x: ArrayLike) -> float:
         """The Euclidean distance from x to the set."""
         x = self._point(x)
         return length(x - self.project(x))
 
-    def contains(self, x: Any, tol: float = TOLERANCE) -> bool:
+    def contains(self, x: ArrayLike, tol: float = TOLERANCE) -> bool:
         """Whether x is in the set, to within tol * (1 + |x|), or tol times the set's size if that is less."""
         x = self._point(x)
         return bool(np.isfinite(x).all()) and self._excess(x) <= self._slack(x, tol)
 
-    def separate(self, x: Any, tol: float = TOLERANCE) -> Array | None:
+    def separate(self, x: ArrayLike, tol: float = TOLERANCE) -> Array | None:
         """None if x is in the set; otherwise a unit vector g with <g, y - x> < 0 for every y in it."""
         x = self._point(as_array(x, "The point"))
         if self.contains(x, tol):
@@ -48,13 +48,13 @@ class ConvexSet(ABC):
         g = self._outward(x)
         return g / length(g)
 
-    def is_normal(self, x: Any, v: Any) -> bool:
+    def is_normal(self, x: ArrayLike, v: ArrayLike) -> bool:
         """Whether x is in the set and v in its normal cone there: <v, y - x> <= 0 for every y in the set."""
         x, v = self._point(x), self._point(v)
         pushed = x + v / (length(v) or 1.0) * min(self._size, 1.0)
         return length(self.project(pushed) - x) <= self._slack(x, TOLERANCE)
 
-    def linear_min(self, c: Any) -> Array:
+    def linear_min(self, c: ArrayLike) -> Array:
         """A point y of the set at which <c, y> is least."""
         return self._linear_min(self._point(as_array(c, "c")))
 
@@ -68,7 +68,7 @@ class ConvexSet(ABC):
         """The radius of the largest ball inside the set: 0 for a flat set, and None where it is not known."""
         return None
 
-    def outer_radius(self, x: Any) -> float:
+    def outer_radius(self, x: ArrayLike) -> float:
         """A radius for a ball around x that holds the set: the least, for a Ball, Box or small Polyhedron."""
         return self.distance(x) + self.diameter
 
@@ -99,7 +99,7 @@ class ConvexSet(ABC):
             f"<c, y> falls without limit on this {type(self).__name__}: use a bounded set, or another c."
         )
 
-    def _point(self, x: Any) -> Array:
+    def _point(self, x: ArrayLike) -> Array:
         try:
             point = np.array(x, dtype=float, ndmin=1)
         except (TypeError, ValueError):

@@ -2,10 +2,10 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from .._core import ArrayLike, Table
 from .._core.errors import CourseError
 from .._core.inputs import as_array, as_square
 from .._core.length import length
@@ -19,7 +19,7 @@ class Ellipsoid(ConvexSet):
     Projecting solves an equation in one unknown.
     """
 
-    def __init__(self, center: Any, H: Any) -> None:
+    def __init__(self, center: ArrayLike, H: Table) -> None:
         self.center = as_array(center, "center")
         if self.center.ndim != 1:
             raise CourseError(f"center has shape {self.center.shape}: give a vector.")
@@ -41,7 +41,7 @@ class Ellipsoid(ConvexSet):
     def inner_radius(self) -> float:
         return float(self._radii[-1])
 
-    def outer_radius(self, x: Any) -> float:
+    def outer_radius(self, x: ArrayLike) -> float:
         return length(self._point(x) - self.center) + self.diameter / 2
 
     def _project(self, x: Array) -> Array:
@@ -82,7 +82,7 @@ class ConvexHull(ConvexSet):
     It is the opposite of a `Polyhedron`: `linear_min` is one product, and separating needs a projection.
     """
 
-    def __init__(self, points: Any) -> None:
+    def __init__(self, points: ArrayLike) -> None:
         self.points = as_array(points, "points")
         if self.points.ndim < 2:
             raise CourseError(
@@ -95,7 +95,7 @@ class ConvexHull(ConvexSet):
     def diameter(self) -> float:
         return max(self.outer_radius(point) for point in self.points)
 
-    def outer_radius(self, x: Any) -> float:
+    def outer_radius(self, x: ArrayLike) -> float:
         offsets = self._rows - self._point(x).ravel()
         scale = float(np.abs(offsets).max()) or 1.0
         return scale * math.sqrt(np.sum((offsets / scale) ** 2, axis=1).max())

@@ -3,10 +3,10 @@
 import itertools
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from .._core import ArrayLike, Table
 from .._core.errors import CourseError
 from .._core.inputs import as_array, as_number
 from .._core.length import length
@@ -20,7 +20,7 @@ _MOST_BASES = 20_000
 class HalfSpace(ConvexSet):
     """The x with <a, x> <= b."""
 
-    def __init__(self, a: Any, b: float) -> None:
+    def __init__(self, a: ArrayLike, b: float) -> None:
         self.a, self.b = as_array(a, "a"), as_number(b, "b")
         if not self.a.any():
             raise CourseError("a is zero, so <a, x> <= b has no boundary: give a non-zero normal vector.")
@@ -49,7 +49,7 @@ class HalfSpace(ConvexSet):
 class _Rows(ConvexSet):
     """A system with one constraint a row. It keeps a copy with unit rows, whose residuals are distances."""
 
-    def __init__(self, A: Any, b: Any) -> None:
+    def __init__(self, A: Table, b: ArrayLike) -> None:
         self.A = np.atleast_2d(as_array(A.toarray() if hasattr(A, "toarray") else A, "A"))
         self.b = as_array(b, "b")
         if self.A.ndim != 2 or self.b.shape != self.A.shape[:1]:
@@ -74,7 +74,7 @@ class _Rows(ConvexSet):
 class AffineSet(_Rows):
     """The x with Ax = b. Rows may repeat or depend on each other."""
 
-    def __init__(self, A: Any, b: Any) -> None:
+    def __init__(self, A: Table, b: ArrayLike) -> None:
         super().__init__(A, b)
         left, values, right = np.linalg.svd(self._normals, full_matrices=False)
         kept = values > values[0] * max(self.A.shape) * np.finfo(float).eps
@@ -158,7 +158,7 @@ class Polyhedron(_Rows):
             raise self._empty()
         return max(float(ball[-1]), 0.0)
 
-    def outer_radius(self, x: Any) -> float:
+    def outer_radius(self, x: ArrayLike) -> float:
         if self.diameter == math.inf or math.comb(*self.A.shape) > _MOST_BASES:
             return super().outer_radius(x)
         return float(np.linalg.norm(self.vertices - self._point(x), axis=1).max())

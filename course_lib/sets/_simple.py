@@ -1,10 +1,10 @@
 """Sets whose projection is a formula, or a sort."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from .._core import ArrayLike
 from .._core.errors import CourseError
 from .._core.inputs import as_array, as_count, as_number, require_room
 from .._core.length import length
@@ -13,7 +13,7 @@ from ._convex_set import ConvexSet, brief
 
 
 class _AroundCenter(ConvexSet):
-    def __init__(self, center: Any, radius: float) -> None:
+    def __init__(self, center: ArrayLike, radius: float) -> None:
         self.center = as_array(center, "center")
         self.radius = as_number(radius, "radius", at_least=0)
         self.shape = self.center.shape if np.ndim(center) else None
@@ -26,7 +26,7 @@ class _AroundCenter(ConvexSet):
     def _size(self) -> float:
         return self.diameter
 
-    def outer_radius(self, x: Any) -> float:
+    def outer_radius(self, x: ArrayLike) -> float:
         return length(self._point(x) - self.center) + self.radius
 
     def __repr__(self) -> str:
@@ -79,7 +79,7 @@ class Box(ConvexSet):
     Bounds may be infinite, and two single numbers serve in every dimension: `Box(0, np.inf)` says x >= 0.
     """
 
-    def __init__(self, lower: Any, upper: Any) -> None:
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         low = as_array(lower, "lower", allow_infinite=True)
         high = as_array(upper, "upper", allow_infinite=True)
         if np.ndim(lower) and np.ndim(upper) and low.shape != high.shape:
@@ -109,7 +109,7 @@ class Box(ConvexSet):
     def inner_radius(self) -> float:
         return float(np.min(self.upper - self.lower)) / 2
 
-    def outer_radius(self, x: Any) -> float:
+    def outer_radius(self, x: ArrayLike) -> float:
         x = self._point(x)
         return length(np.maximum(x - self.lower, self.upper - x))
 
