@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy.integrate import simpson
+from scipy.integrate import simpson, solve_ivp
 from scipy.linalg import expm
 from support import assert_broken, assert_holds, assert_tight
 
@@ -97,7 +97,8 @@ def test_a_parabola_attains_the_exponential_bounds():
     for theorem in (theorems.flow_contraction, theorems.flow_pl):
         assert_tight(theorem, flow)
         assert np.allclose(theorem.check(flow).measured, theorem.curve(flow), rtol=1e-5, atol=0)
-    assert np.allclose(theorems.flow_contraction.curve(flow, other=other), 5 * np.exp(-0.7 * flow.t))
+    apart = np.linalg.norm(flow.x - other.x, axis=1)
+    assert np.allclose(theorems.flow_contraction.curve(flow, other=other), apart)
     assert_tight(theorems.flow_length, flow, at_least=0.999)
 
 
@@ -116,9 +117,15 @@ def test_ramps_attain_the_sharp_rates(mu):
         assert_tight(theorems.flow_nonconvex, flow, at_least=1 - 1e-6)
 
 
-def test_the_remaining_constants():
-    assert theorems.flow_convex.bound(t=2, R=3, mu=0) == 2.25
-    assert theorems.flow_convex.bound(t=2, R=3, mu=0.5) == pytest.approx(2.25 / (math.e - 1))
+@pytest.mark.parametrize("mu", [0, 0.5])
+def test_a_gap_that_stays_at_the_convex_bound_uses_up_the_distance(mu):
+    # The proof has (r²)' ≤ -mu r² - 2 gap, and no earlier gap is below the last.
+    gap = theorems.flow_convex.bound(t=2, R=3, mu=mu)
+    square = solve_ivp(lambda t, square: -mu * square - 2 * gap, (0, 2), [3**2], rtol=1e-10, atol=1e-10).y
+    assert square[0, -1] == pytest.approx(0, abs=1e-7)
+
+
+def test_a_parabola_nearly_attains_eulers_error():
     trace = cl.run(methods.gradient_descent, problems.quadratic(spectrum=[4], x0=3), 5, step=0.0125)
     assert_tight(theorems.euler_error, trace, at_least=0.98)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import rosen, rosen_der, rosen_hess
+from scipy.optimize import minimize_scalar, rosen, rosen_der, rosen_hess
 from support import assert_broken, assert_holds, assert_tight, numerical_gradient
 
 import course_lib as cl
@@ -104,16 +104,44 @@ def test_huber_attains_the_exact_worst_case():
     assert_tight(theorems.gd_convex, trace, at_least=0.47)
 
 
-def test_formulas_at_worked_values():
-    assert theorems.gd_convex.bound(k=5, R=3, step=0.1) == pytest.approx(9)
-    assert theorems.gd_convex_unit_step.bound(k=5, L=2, R=3) == pytest.approx(4)
-    assert theorems.gd_convex_gradient.bound(k=6, L=2, R=3) == pytest.approx(4)
-    assert theorems.gd_quadratic_convex.bound(k=5, R=3, step=0.1) == pytest.approx(4.5)
-    assert theorems.gd_pl.bound(k=2, gap0=8, step=0.25, pl=2) == pytest.approx(2)
-    assert theorems.gd_contraction.bound(k=4, R=8, mu=2, step=0.25) == pytest.approx(2)
-    assert theorems.gd_strongly_convex_unit_step.bound(k=1, R=4, mu=3, L=6) == pytest.approx(12)
-    assert theorems.gd_strongly_convex.bound(k=2, R=3, mu=2, step=0.25) == pytest.approx(3)
-    assert theorems.gd_strongly_convex.bound(k=5, R=3, mu=1e-15, step=0.1) == pytest.approx(9)
+@pytest.mark.parametrize(
+    ("name", "mu"), [("gd_convex", 0), ("gd_strongly_convex", 1e-15), ("gd_strongly_convex", 2)]
+)
+def test_a_gap_that_stays_at_the_bound_uses_up_the_distance(name, mu):
+    # The proof's step, with equality. No earlier gap is below the last.
+    gap, square = getattr(theorems, name).curve(descend(problems.huber(x0=3), 0.1, 5), mu=mu)[-1], 3**2
+    for _ in range(5):
+        square = (1 - mu * 0.1) * square - 2 * 0.1 * gap
+    assert square == pytest.approx(0, abs=1e-9)
+
+
+def test_the_unit_step_bounds_lie_just_above_their_recurrence():
+    L, R, K = 5, 3, 200
+    gaps = [L * R**2 / 2]
+    for _ in range(K):  # Convexity keeps the gradient above gap/R.
+        gaps.append(gaps[-1] - (gaps[-1] / R) ** 2 / (2 * L))
+    shares = gaps / theorems.gd_convex_unit_step.bound(k=np.arange(K + 1), L=L, R=R)
+    assert shares[0] == pytest.approx(1) and np.all((shares[1:] > 0.85) & (shares[1:] < 1))
+    # From any step m on, the descent lemma pays for every gradient out of the gap at m.
+    least = min(np.sqrt(2 * L * gaps[m] / (K - m)) for m in range(K))
+    assert 0.95 < least / theorems.gd_convex_gradient.bound(k=K, L=L, R=R) < 1
+
+
+def test_the_flat_axis_gives_the_linear_rates():
+    trace = descend(problems.quadratic(spectrum=[5, 6], x0=[3, 0]), 1 / 6, 6)
+    # These two bounds take exactly twice the steps that the run does.
+    for constants in ({}, {"pl": 5, "mu": 0}):
+        assert theorems.gd_pl.curve(trace, **constants)[::2] == pytest.approx(trace.gap[:4])
+    assert theorems.gd_contraction.curve(trace)[::2] == pytest.approx(trace.distance[:4])
+    # This one charges the curvature L where the axis has mu.
+    assert trace.gap / theorems.gd_strongly_convex_unit_step.curve(trace) == pytest.approx(5 / 6)
+
+
+def test_the_worst_parabola_reaches_one_over_e_of_the_quadratic_bound():
+    step, K = 0.1, 200
+    worst = minimize_scalar(lambda c: -c * (1 - step * c) ** (2 * K), bounds=(0, 0.2)).x
+    trace = descend(problems.quadratic(spectrum=[worst], x0=[3]), step, K)
+    assert 0.995 / np.e < assert_holds(theorems.gd_quadratic_convex, trace).tightness < 1 / np.e
 
 
 def test_the_quadratic_bound_needs_its_short_step():

@@ -141,14 +141,33 @@ def test_the_tight_search_bounds_are_attained():
     assert_tight(theorems.adaptive_calls, doubling, at_least=0.999)
 
 
-def test_the_other_constants():
-    armijo = {"k": 10, "step": 9, "c": 0.6, "shrink": 0.25, "L": 2}  # the shortest step is 0.1
-    assert theorems.backtracking_convex.bound(R=3, **armijo) == pytest.approx(4.5)
-    assert theorems.backtracking_nonconvex.bound(gap0=2.4, **armijo) == pytest.approx(2)
-    assert theorems.adaptive_convex.bound(k=10, R=3, L=2, L0=1) == pytest.approx(1.8)
-    assert theorems.adaptive_nonconvex.bound(k=10, gap0=4, L=2, L0=5) == pytest.approx(2)
-    assert theorems.holder_nonconvex.bound(k=3, gap0=27, H=8, nu=0.5) == pytest.approx(12)
-    assert theorems.silver_convex.bound(k=1, L=2, R=3) == pytest.approx(18 / (1 + math.sqrt(9 + 8 * 2**0.5)))
+@pytest.mark.parametrize("first", [0.01, 1.0000001 * 2 * 0.4 / 5], ids=["short", "just too long"])
+def test_backtracking_has_the_bounds_of_gradient_descent_at_its_shortest_step(first):
+    parabola = problems.quadratic(spectrum=[5], x0=3)
+    trace = cl.run(methods.backtracking, parabola, 4, step=first, c=0.6, shrink=0.25)
+    h = min(trace.notes["step"][1:])
+    assert theorems.backtracking_convex.curve(trace) == pytest.approx(theorems.gd_convex.curve(trace, step=h))
+    # Armijo's rule promises c h|g|², where the descent lemma promises h|g|²/2.
+    assert theorems.backtracking_nonconvex.curve(trace) == pytest.approx(
+        theorems.gd_nonconvex.curve(trace, step=2 * 0.6 * h)
+    )
+
+
+@pytest.mark.parametrize("L0", [40, 4.999999 / 64], ids=["large", "doubles to just under L"])
+def test_the_adaptive_search_has_the_bounds_of_gradient_descent_at_its_largest_guess(L0):
+    trace = cl.run(methods.adaptive_gradient, problems.quadratic(spectrum=[5], x0=3), 4, L0=L0)
+    h = 1 / max(trace.notes["L"][1:])
+    assert theorems.adaptive_convex.curve(trace) == pytest.approx(theorems.gd_convex.curve(trace, step=h))
+    assert theorems.adaptive_nonconvex.curve(trace) == pytest.approx(
+        theorems.gd_nonconvex.curve(trace, step=h)
+    )
+
+
+@pytest.mark.parametrize("nu", [0.3, 1])
+def test_gradients_that_stay_at_the_holder_bound_use_up_the_gap(nu):
+    slope = theorems.holder_nonconvex.bound(k=3, gap0=27, H=8, nu=nu)
+    model = minimize_scalar(lambda r: 8 * r ** (1 + nu) / (1 + nu) - slope * r, bounds=(0, 50))
+    assert -3 * model.fun == pytest.approx(27)
 
 
 def test_a_false_L_breaks_the_search_bounds():
@@ -213,7 +232,16 @@ def test_steepest_bounds_are_attained_from_a_corner():
     )
     assert_tight(theorems.steepest_descent_lemma, cube, smoothness=7)
     assert_tight(theorems.steepest_nonconvex, cube, smoothness=7)
-    assert theorems.steepest_convex.curve(cube, D=3) == pytest.approx([cube.gap[0], 126 / 5])
+
+
+def test_the_convex_bound_of_steepest_descent_lies_just_above_its_recurrence():
+    L, D = 7, 3
+    trace = cl.run(methods.steepest_descent, problems.huber(x0=D), 40, L=L, norm=np.inf)
+    gaps = [L * D**2 / 2]
+    for _ in range(40):  # Convexity keeps the dual norm of the gradient above gap/D.
+        gaps.append(gaps[-1] - (gaps[-1] / D) ** 2 / (2 * L))
+    shares = gaps / theorems.steepest_convex.curve(trace, D=D)
+    assert shares[0] == pytest.approx(1) and np.all((shares[1:] > 0.85) & (shares[1:] < 1))
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,14 @@ def test_polyaks_bounds_are_equalities_along_the_steep_axis():
 @pytest.mark.parametrize("kappa", [1, 2, 30, 1e4])
 def test_the_simple_tuning_has_the_stated_radius(kappa):
     assert methods.heavy_ball_rate(1 / 3, 1 - kappa**-0.5, 3 / kappa, 3) <= 1 - 0.5 / math.sqrt(kappa)
-    assert theorems.heavy_ball_simple_tuning.bound(k=2, kappa=4, R=2) == pytest.approx(2 * 4.5 * 0.75**2)
+
+
+def test_the_simple_tunings_bound_lies_just_above_that_of_its_exact_radius():
+    trace = roll(problems.quadratic(spectrum=[3e-4, 3], x0=[2, -1]), 200, step=1 / 3, momentum=0.99)
+    shares = (theorems.heavy_ball_any_tuning.curve(trace) / theorems.heavy_ball_simple_tuning.curve(trace))[
+        1:
+    ]
+    assert shares.min() > 0.997 and shares.max() < 1
 
 
 def test_averages_run_from_the_start_to_the_point_before():
@@ -92,7 +99,13 @@ def test_averages_run_from_the_start_to_the_point_before():
     points = roll(problem, 9, step=1 / 4, momentum=1).x
     averages = cl.run(methods.frictionless_averages, problem, 10, L=4).x[1:]
     assert np.allclose(averages, np.cumsum(points, axis=0) / np.arange(1, 11)[:, None])
-    assert theorems.frictionless_gradient.bound(k=3, L=2, gap0=5) == pytest.approx(10)
+
+
+def test_gradients_that_stay_at_the_frictionless_bound_use_up_the_energy():
+    # Doikov's proof keeps the sum of |i ∇f(mean i)|², for i up to k, below 2L(1 + 2k) times the first gap.
+    k, L, gap0 = np.arange(1, 9), 2, 5
+    squares = theorems.frictionless_gradient.bound(k=k, L=L, gap0=gap0)
+    assert squares * np.cumsum(k**2) == pytest.approx(2 * L * (1 + 2 * k) * gap0)
 
 
 def test_other_bounds_break_on_false_claims():
@@ -105,11 +118,15 @@ def test_other_bounds_break_on_false_claims():
     assert_broken(theorems.heavy_ball_simple_tuning, roll(flat, step=1 / 30, momentum=0.5))
 
 
-def test_each_round_of_restarts_promises_half():
-    problem = problems.quadratic(spectrum=[6, 30], x0=[2, 1])
-    trace = cl.run(methods.restarted_frictionless, problem, 16, L=30, mu=6)
-    # The first gap is 27, and a round has ceil(sqrt(60)) = 8 steps.
-    assert theorems.frictionless_restarts.curve(trace)[::8] == pytest.approx([27, 13.5, 6.75])
+def test_each_round_of_restarts_promises_what_its_gradient_bound_gives():
+    problem = problems.quadratic(spectrum=[0.06, 30], x0=[2, 1])
+    trace = cl.run(methods.restarted_frictionless, problem, 160, L=30, mu=0.06)
+    bound, gap = theorems.frictionless_restarts.curve(trace), trace.gap[0]
+    start, period, second = np.flatnonzero(~np.isnan(bound))
+    assert bound[start] == gap
+    for k in (period, second):  # Strong convexity keeps the gap below |g|²/(2 mu).
+        gap = theorems.frictionless_gradient.bound(k=period, L=30, gap0=gap) / (2 * 0.06)
+        assert 0.94 < gap / bound[k] < 1
 
 
 def test_polyaks_tuning_cycles_on_the_trap():

@@ -137,8 +137,15 @@ def test_the_convex_bound_is_attained():
     assert_tight(theorems.cg_convex, cl.run(CG, problem, k))
 
 
-def test_halving_has_its_constant_and_gradient_descent_breaks_it():
-    assert list(theorems.cg_halving.bound(k=np.array([19, 20, 40]), kappa=25, gap0=8)) == [8, 4, 2]
+def test_halving_comes_as_soon_as_its_proof_allows():
+    # The gradients are orthogonal, so k gap ≤ |their sum| R, and the descent lemma bounds their squares.
+    L, mu, gap0, k = 60, 2, 8, np.arange(1, 70)
+    period = k[np.sqrt(2 * L * gap0) * np.sqrt(2 * gap0 / mu) / k <= gap0 / 2][0]
+    bound = theorems.cg_halving.bound(k=np.arange(70), kappa=L / mu, gap0=gap0)
+    assert np.all(bound[:period] == gap0) and np.all(bound[period:] == bound[:-period] / 2)
+
+
+def test_gradient_descent_breaks_the_halving():
     slow = cl.run(methods.gradient_descent, problems.quadratic(1e4, x0=[1, 0]), 400, step=1.0)
     assert assert_broken(theorems.cg_halving, slow).broken_at == 400
 

@@ -190,10 +190,19 @@ def test_the_reductions_break_on_a_false_guarantee():
         assert_tight(theorem, trace, C=0.01, c=1)
     trace = cl.run(methods.regularized, problem, 5, inner=methods.gradient_descent, weight=0.1, step=0.01)
     assert_broken(theorems.regularization_bias, trace, guarantee=lambda k, L, mu, R: 0)
-    bound = theorems.regularization_bias.bound(
-        k=1, L=2, R=3, weight=4, guarantee=lambda k, L, mu, R: 100 * L + mu
-    )
-    assert bound == 18 + 604
+
+
+def test_the_bias_and_the_constants_are_those_of_the_function_that_the_inner_method_sees():
+    problem, seen = problems.quadratic(spectrum=[0, 2], x0=[1, 5], x_star=[1, 2]), []
+
+    def inspect(f, x):
+        seen.extend([f.value(problem.x_star), *np.linalg.eigvalsh(numerical_gradient(f.grad, x))])
+        yield from (x, x)
+
+    trace = cl.run(methods.regularized, problem, 2, inner=inspect, weight=4)
+    (bias, mu, L), guarantee = seen, theorems.nesterov_from_distance.bound
+    bound = theorems.regularization_bias.curve(trace, guarantee=guarantee)
+    assert bound == pytest.approx(bias + guarantee(trace.k, L, mu, problem.R))
 
 
 @pytest.mark.parametrize(

@@ -89,8 +89,11 @@ def test_flow_bounds_have_their_constants_and_can_fail():
     flow = methods.accelerated_flow(
         problems.quadratic(spectrum=[0.01], x0=[20]).replace(L=4, mu=4), 3, friction=4
     )
-    assert theorems.accelerated_flow_strongly_convex.curve(flow)[-1] == pytest.approx(4 * math.exp(-6))
     assert_broken(theorems.accelerated_flow_strongly_convex, flow)
+    # The critical spring is closest to its bound at t = 1/√mu.
+    spring = methods.accelerated_flow(problems.quadratic(spectrum=[4], x0=[5]), 0.5, friction=4)
+    verdict = assert_holds(theorems.accelerated_flow_strongly_convex, spring)
+    assert verdict.tightness == pytest.approx(2 / math.e)
 
 
 @pytest.mark.parametrize(
@@ -144,15 +147,48 @@ def test_convex_bounds_are_nearly_attained_on_a_ramp():
     assert_tight(theorems.fast_gradient_potential, trace, at_least=0.99)
 
 
-def test_constants_by_hand():
-    assert theorems.nesterov_strongly_convex.bound(k=2, kappa=16, gap0=8) == pytest.approx(9)
-    assert theorems.nesterov_from_distance.bound(k=2, L=8, mu=2, R=2) == pytest.approx(5)
-    assert theorems.strongly_convex_fast_gradient_rate.bound(k=2, L=25, kappa=4, R=2) == pytest.approx(32)
-    assert theorems.adaptive_fast_gradient_rate.bound(k=4, L=3, L0=1, R=2) == pytest.approx(3)
-    assert theorems.adaptive_fast_gradient_calls.bound(k=5, L=16, L0=2) == pytest.approx(13)
-    assert theorems.fast_gradient_restarts.bound(k=np.array(20), period=10, gap0=8) == 2
-    trace = restarts(problems.quadratic(50), 40)
-    assert theorems.fast_gradient_restarts.check(trace).applies
+def test_the_two_axes_give_nesterovs_strongly_convex_bounds():
+    flat, steep = (
+        cl.run(methods.nesterov, problems.quadratic(spectrum=[0.02, 8], x0=x0), 60, L=8, mu=0.02)
+        for x0 in ([3, 0], [0, 3])
+    )
+    assert_tight(theorems.nesterov_strongly_convex, flat, at_least=0.71)
+    # Both bounds follow one potential, gap + mu r²/2 at the start, which is greatest on the steep axis.
+    decay = theorems.nesterov_strongly_convex.curve(flat) / (flat.gap[0] + 0.02 * 3**2 / 2)
+    assert theorems.nesterov_from_distance.curve(steep) == pytest.approx(
+        (steep.gap[0] + 0.02 * 3**2 / 2) * decay
+    )
+
+
+def test_the_strongly_convex_triangles_bound_starts_at_its_weights_and_nearly_has_their_rate():
+    L, mu, R, A = 8, 0.02, 3, [0.0]
+    for _ in range(200):
+        curvature = 1 + mu * A[-1]
+        A.append(A[-1] + np.roots([L, -curvature, -curvature * A[-1]]).max())
+    proved = R**2 / (2 * np.array(A[1:]))
+    bound = theorems.strongly_convex_fast_gradient_rate.bound(k=np.arange(1, 201), L=L, kappa=L / mu, R=R)
+    assert bound[0] == pytest.approx(proved[0]) and np.all(bound[1:] > proved[1:])
+    assert 0.95 < math.log(bound[-1] / bound[-2]) / math.log(proved[-1] / proved[-2]) < 1
+
+
+def test_a_guess_that_doubles_to_just_under_L_gives_the_adaptive_bounds():
+    parabola = problems.quadratic(spectrum=[5], x0=3)
+    doubling, large = (
+        cl.run(methods.adaptive_fast_gradient, parabola, 3, L0=L0) for L0 in (4.999999 / 64, 40)
+    )
+    assert_tight(theorems.adaptive_fast_gradient_calls, doubling, at_least=1 - 1e-6)
+    for trace in (doubling, large):
+        at_largest_guess = theorems.fast_gradient_rate.curve(trace, L=max(trace.notes["L"][1:]))
+        assert theorems.adaptive_fast_gradient_rate.curve(trace) == pytest.approx(at_largest_guess)
+
+
+def test_each_round_of_restarts_promises_what_the_convex_rate_gives():
+    problem = problems.quadratic(spectrum=[2, 100], x0=[3, -1])
+    trace = restarts(problem, 40)
+    gaps = [trace.gap[0]]
+    for _ in range(2):  # Strong convexity keeps the squared distance below 2 gap/mu.
+        gaps.append(theorems.fast_gradient_rate.bound(k=20, L=100, R=math.sqrt(2 * gaps[-1] / problem.mu)))
+    assert assert_holds(theorems.fast_gradient_restarts, trace).bound[::20] == pytest.approx(gaps)
     assert not theorems.fast_gradient_restarts.check(trace, period=19).applies
 
 

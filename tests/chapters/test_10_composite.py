@@ -145,28 +145,41 @@ def test_a_slope_against_a_wall_reaches_half_of_the_basic_bounds(K):
     problem = slide(3 * 5 / (2 * K))
     trace = cl.run(methods.proximal_gradient, problem, K, L=3)
     assert trace.gap[-1] == pytest.approx(3 * 25 / (4 * K))
-    assert_tight(theorems.proximal_convex, trace, at_least=0.4999)
-    assert_tight(
-        theorems.fully_composite_convex, cl.run(methods.fully_composite, problem, K, alpha=3), at_least=0.4999
-    )
+    full = cl.run(methods.fully_composite, problem, K, alpha=3)
+    for theorem, run in ((theorems.proximal_convex, trace), (theorems.fully_composite_convex, full)):
+        assert assert_holds(theorem, run).tightness == pytest.approx(0.5)
 
 
-def test_bounds_have_their_stated_constants():
-    assert theorems.proximal_convex.bound(k=5, L=3, R=2) == pytest.approx(1.2)
-    assert theorems.proximal_sublevel.bound(k=5, L=3, D=2) == pytest.approx(6)
-    assert theorems.proximal_strongly_convex.bound(k=2, L=6, mu=2, gap0=32) == pytest.approx(18)
-    assert theorems.fast_proximal_convex.bound(k=3, L=3, R=2) == pytest.approx(1.5)
-    assert theorems.fully_composite_convex.bound(k=5, alpha=3, R=2) == pytest.approx(1.2)
-    assert theorems.fast_fully_composite_convex.bound(k=4, alpha=3, R=2) == pytest.approx(1.5)
+def test_a_slope_against_a_wall_nearly_attains_the_fast_bounds():
+    # Momentum covers about slope K²/(8L), and the worst slope leaves it halfway.
+    K = 400
+    problem = slide(4 * 3 * 5 / K**2)
+    for theorem, settings in (
+        (theorems.fast_proximal_convex, {"L": 3}),
+        (theorems.fast_fully_composite_convex, {"alpha": 3}),
+    ):
+        assert_tight(theorem, cl.run(theorem.method, problem, K, **settings), at_least=0.95)
+
+
+def test_the_sublevel_bound_lies_just_above_its_recurrence():
+    # A step does as well as its model does at any share of the way to the minimiser.
+    L, D, share = 3, 2, np.linspace(0, 1, 10_001)
+    gaps = [L * D**2 / 2]
+    for _ in range(399):
+        gaps.append(np.min((1 - share) * gaps[-1] + L / 2 * (share * D) ** 2))
+    ratios = gaps[1:] / theorems.proximal_sublevel.bound(k=np.arange(2, 401), L=L, D=D)
+    assert ratios[-1] > 0.97 and ratios.max() < 1
 
 
 def test_strong_convexity_may_come_from_the_regulariser():
     flat = cl.Problem(
         lambda x: 0.0, lambda x: 0 * x, x0=4, L=99, mu=0, regularizer=prox.ElasticNet(0, 1), x_star=0
     )
-    assert_tight(
-        theorems.proximal_strongly_convex, cl.run(methods.proximal_gradient, flat, 9, L=99), at_least=0.9899
-    )
+    trace = cl.run(methods.proximal_gradient, flat, 9, L=99)
+    assert_tight(theorems.proximal_strongly_convex, trace, at_least=0.9899)
+    # The bound takes exactly twice the steps of this run, wherever the strong convexity comes from.
+    bound = theorems.proximal_strongly_convex.bound(k=2 * trace.k, L=99, mu=1, gap0=trace.gap[0])
+    assert bound == pytest.approx(trace.gap)
 
 
 def test_bounds_break_on_a_false_L_and_decline_a_wrong_parameter():

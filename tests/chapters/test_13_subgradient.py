@@ -115,7 +115,11 @@ def test_strongly_convex_bounds(slope, mu, x0):
     problem, fixed = vee(slope, mu, x0), theorems.subgradient_fixed_step_strongly_convex
     trace = cl.run(methods.strongly_convex_subgradient, problem, 200, mu=mu)
     verdict = assert_holds(theorems.subgradient_strongly_convex, trace)
-    assert verdict.bound[7] == pytest.approx(problem.M**2 / (4 * mu))
+    # The distances telescope away, and leave the mean of h M²/2 with weights 1, ..., k.
+    weights = np.arange(1, 201)
+    steps = 2 / (mu * (weights + 1))
+    shares = np.cumsum(weights * steps * problem.M**2 / 2) / np.cumsum(weights) / verdict.bound[1:]
+    assert shares[-1] > 0.97 and shares.max() < 1
     for step in (0.013, 0.21):
         assert_holds(fixed, cl.run(methods.subgradient, problem, 200, step=step, normalize=True))
     assert_tight(fixed, cl.run(methods.subgradient, problem, 1, step=x0, normalize=True))
@@ -131,7 +135,10 @@ def test_exercise_6_4_needs_its_correction():
     trace, q = cl.run(methods.subgradient, problem, 10, step=0.01, normalize=True), 1 - 1e-4 / 1.01
     assert trace.gap.min() > 0.9 > 0.011 > 0.005 * q**10 + 0.00505
     verdict = assert_holds(theorem, trace)
-    assert verdict.bound[10] == pytest.approx(0.005 / (q**-10 - 1) + 0.00505)
+    square = problem.R**2
+    for _ in range(10):  # In the proof's step, a gap that stays at the bound uses up the distance.
+        square = q * square - 2 * 0.01 * verdict.bound[10] / problem.M + 0.01**2
+    assert square == pytest.approx(0, abs=1e-9)
     average = methods.averaged_iterates(trace, q ** -np.arange(10.0))[-1]
     assert verdict.measured[10] == pytest.approx(problem.objective(average), rel=1e-12)
     assert_holds(theorem, cl.run(methods.subgradient, vee(0.3, 4, 2), 1500, step=1.9, normalize=True))

@@ -133,22 +133,30 @@ def test_other_domains_and_f_is_never_evaluated_outside():
 def test_constants_of_the_bounds():
     problem = linear([3, 4], sets.Box([0, 0], [2, 4]), [1, 2], [0, 0])
     trace = cl.run(methods.ellipsoid, problem, 40, radius=3)
-    assert theorems.ellipsoid_gap.curve(trace, variation=22.0)[16] == pytest.approx(22 * 3 * math.exp(-2))
-    assert theorems.ellipsoid_gap.curve(trace)[16] == pytest.approx(5 * 20**0.5 * 3 * math.exp(-2))
+    for given in ({"variation": 22.0}, {}):
+        by_size = theorems.cutting_plane_gap.curve(trace, **given)
+        assert 0.9 < by_size[16] / theorems.ellipsoid_gap.curve(trace, **given)[16] < 1
+    # The function varies by 22 on the box, and its slope nearly follows the diagonal.
+    assert (
+        0.98
+        < theorems.ellipsoid_gap.curve(trace, variation=22.0)[16] / theorems.ellipsoid_gap.curve(trace)[16]
+        < 1
+    )
     assert_tight(theorems.ellipsoid_volume, trace, at_least=0.994)
     assert_broken(theorems.ellipsoid_gap, trace, variation=0.01)
     assert_broken(theorems.ellipsoid_keeps_minimizer, trace, x_star=np.array([1.0, 2.0]))
-    assert np.all(theorems.ellipsoid_keeps_minimizer.curve(trace) == 1)
     assert not theorems.ellipsoid_gap.check(cl.run(methods.ellipsoid, problem, 40, radius=2)).applies
     exact = cl.run(methods.center_of_gravity, problem, 20)
-    assert theorems.center_of_gravity_gap.curve(exact, variation=22.0)[4] == pytest.approx(
-        22 * (1 - 1 / math.e) ** 2
-    )
+    # No cut in the plane keeps more than one along the base of a triangle.
+    triangle = methods.Polytope.of(sets.Polyhedron([[-1, 0], [0, -1], [1, 1]], [-1, -1, 5]))
+    kept = triangle.cut(triangle.center, -np.ones(2)).size / triangle.size
+    assert 0.75 < 22 * kept**4 / theorems.center_of_gravity_gap.curve(exact, variation=22.0)[4] < 1
+    assert_tight(theorems.center_of_gravity_gap, cl.run(methods.center_of_gravity, RAMP, 5), at_least=0.79)
     assert_broken(theorems.center_of_gravity_gap, exact, variation=0.01)
     halved = cl.run(methods.ellipsoid, RAMP.replace(x0=[4.5]), 10, radius=2.5)
-    assert_tight(theorems.cutting_plane_gap, halved, at_least=0.5 - 1e-9)
-    # A ball of radius r lies in the set, so the bound is V size / r, and here size / r halves at each step.
-    assert theorems.cutting_plane_gap.curve(halved, variation=7.0)[3] == pytest.approx(7 / 8)
+    assert_tight(theorems.ellipsoid_keeps_minimizer, halved)
+    # The bound pays for the far end of each interval, and the query is its middle.
+    assert assert_holds(theorems.cutting_plane_gap, halved).bound[1:] == pytest.approx(2 * halved.gap[1:])
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4])

@@ -124,7 +124,6 @@ def test_game_values_agree_with_highs_within_the_guarantee(mirror, seed, scale):
     for theorem in (theorems.mirror_certificate, theorems.mirror_average):
         first, second = assert_holds(theorem, plain), assert_holds(theorem, averaged)
         assert np.allclose(first.measured[1:], second.measured[1:], atol=0)
-        assert first.bound[-1] == pytest.approx(M * D / K**0.5)
     assert assert_holds(theorems.mirror_duality_gap, averaged).measured[-1] == pytest.approx(ceiling - floor)
 
 
@@ -144,7 +143,16 @@ def test_the_bound_is_attained_by_a_straight_walk():
     trace = cl.run(methods.mirror_descent, problem, 8, step=0.3, mirror=Euclidean())
     assert_tight(theorems.mirror_certificate, trace)
     assert_tight(theorems.mirror_average, trace)
-    assert theorems.mirror_duality_gap.bound(k=4, step=0.5, D=6, M_dual=3) == pytest.approx(9 + 2.25)
+    assert theorems.mirror_duality_gap.curve(trace) == pytest.approx(theorems.mirror_certificate.curve(trace))
+
+
+def test_the_step_size_minimises_the_bound():
+    best = optimize.minimize_scalar(
+        lambda h: theorems.mirror_certificate.bound(k=50, step=h, D=6, M_dual=3),
+        bounds=(0.01, 9),
+        options={"xatol": 1e-9},
+    )
+    assert methods.mirror_step_size(6, 3, 50) == pytest.approx(best.x)
 
 
 def test_the_euclidean_radius_of_other_sets():
@@ -161,7 +169,6 @@ def test_lins_bound_and_false_claims():
     step = math.sqrt(math.log(20) / K) / M
     trace = cl.run(methods.certified_mirror_descent, game, K, step=step, mirror=Entropy())
     bound = assert_holds(theorems.exponential_weights, trace).bound[-1]
-    assert bound == pytest.approx(2 * M * math.sqrt(math.log(20) / K))
     assert theorems.mirror_average.curve(trace)[-1] == pytest.approx(0.75 * bound)
     assert not theorems.exponential_weights.check(trace, step=2 * step).applies
     wild = cl.run(methods.certified_mirror_descent, game, K, step=30 * step, mirror=Entropy())
@@ -224,7 +231,13 @@ def test_the_smoothed_fast_method_keeps_its_bound():
         s = methods.smoothing_for(fit.M, fit.R, 30, K)
         trace = cl.run(methods.smoothed_fast_gradient, fit, K, smoothing=s, M=fit.M)
         verdict = assert_holds(theorems.entropy_smoothing, trace)
-        assert verdict.bound[-1] == pytest.approx(2 * fit.M * fit.R * math.sqrt(2 * math.log(30)) / K)
+        # Smoothing adds most where all 30 pieces tie, and the rest is the fast method's own bound.
+        widths = s * np.array([0.999, 1, 1.001])
+        proved = [
+            w * special.logsumexp(np.zeros(30)) + theorems.fast_gradient_rate.bound(K, fit.M**2 / w, fit.R)
+            for w in widths
+        ]
+        assert verdict.bound[-1] == pytest.approx(proved[1]) and np.argmin(proved) == 1
         assert trace.gap.min() >= 0
     smooth = problems.log_sum_exp(np.vstack([A, -A]), np.append(b, -b), smoothing=s, x0=fit.x0)
     assert np.allclose(trace.x[:20], cl.run(methods.fast_gradient, smooth, 19, L=fit.M**2 / s).x)

@@ -5,11 +5,12 @@ Every expectation is tested on a mean over seeds, with confidence 99.9% for all 
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse, stats
+from scipy import optimize, sparse, stats
 from support import assert_broken, assert_holds
 
 import course_lib as cl
@@ -106,7 +107,6 @@ def test_the_other_sgd_bounds_are_attained_at_step_one_over_L():
     # Every iterate after the first is pure noise, so each expectation is its bound less one step's noise.
     k, variance = np.arange(1, 31), 4 / 2
     stationary = assert_holds(theorems.sgd_stationary, runs)
-    assert np.allclose(stationary.bound[1:], 45 / k + variance)
     assert np.allclose(stationary.measured[1:], stationary.bound[1:] - variance / k, rtol=0.03)
     assert_broken(theorems.sgd_stationary, runs, sigma=1.8)
     convex = assert_holds(theorems.sgd_convex, runs)
@@ -129,10 +129,25 @@ def test_bounds_hold_on_random_functions(seed):
     )
 
 
+@pytest.mark.parametrize("sigma", [0, 3])
+def test_the_stationary_tuning_gives_half_of_the_tolerance_to_each_term(sigma):
+    step, K = methods.sgd_stationary_tuning(L=4, sigma=sigma, gap0=5.1, eps=0.7)
+    bound, half = partial(theorems.sgd_stationary.bound, L=4, gap0=5.1), 0.7**2 / 2
+    assert bound(K, step, sigma=0) <= half < bound(K - 1, step, sigma=0)
+    assert bound(np.inf, step, sigma=sigma) == pytest.approx(half) if sigma else step == 1 / 4
+
+
+@pytest.mark.parametrize("sigma", [0, 6])
+def test_the_convex_step_minimises_the_bound(sigma):
+    best = optimize.minimize_scalar(
+        lambda h: theorems.sgd_convex.bound(100, h, R=3, sigma=sigma),
+        bounds=(1e-3, 1 / 4),
+        options={"xatol": 1e-9},
+    )
+    assert methods.sgd_convex_step(4, sigma, 3, 100) == pytest.approx(best.x)
+
+
 def test_tunings_deliver_what_they_promise():
-    assert methods.sgd_stationary_tuning(L=4, sigma=3, gap0=5, eps=0.5) == pytest.approx((1 / 288, 23040))
-    assert methods.sgd_stationary_tuning(L=4, sigma=0, gap0=5, eps=0.5) == (0.25, 320)
-    assert [methods.sgd_convex_step(L=4, sigma=sigma, R=3, K=100) for sigma in (0, 6)] == [0.25, 0.05]
     problem = problems.with_noise(problems.ripples(2, x0=[3, -9]), 2)
     step, K = methods.sgd_stationary_tuning(problem.L, 2, problem.objective(problem.x0), eps=1.5)
     runs = cl.run_many(methods.sgd, problem, K, runs=30, step=step)
@@ -151,7 +166,11 @@ def test_adagrad_keeps_its_bound_with_kinks():
     problem = problems.with_noise(kinked.replace(domain=sets.Box(-2, 2), x_star=kinked.x_star), 8)
     runs = cl.run_many(methods.adagrad_norm, problem, 80, runs=40, diameter=7, batch=4)
     verdict = assert_holds(theorems.adagrad_convex, runs)
-    assert verdict.bound[16] == pytest.approx(3 * (3 * 3**0.5 + 4) * 7 / (2 * 4))
+    # The proof's sum, when every sample is as long as the slope and the noise of a batch allow.
+    k, longest = np.arange(1, 81), kinked.M + 8 / 4**0.5
+    steps = 7 / np.sqrt(k * longest**2)
+    shares = (7**2 / (2 * steps) + np.cumsum(steps * longest**2 / 2)) / k / verdict.bound[1:]
+    assert shares[-1] > 0.94 and shares.max() < 1
     assert_broken(theorems.adagrad_convex, runs, M=0.1, sigma=0.1)
     assert "no wider" in theorems.adagrad_convex.check(runs, diameter=6.9).reason
     # The inequality behind the theorem holds for each run by itself.

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 import scipy.sparse
+from scipy.integrate import quad
 from scipy.optimize import minimize
 from support import assert_broken, assert_holds, assert_tight, numerical_gradient
 
@@ -164,15 +165,18 @@ def test_local_theorems_hold(seed):
 def test_one_step_is_sharp_near_the_minimiser():
     assert_tight(theorems.newton_one_step, cl.run(methods.newton, one_wall(0.995, 9), 1), at_least=0.99)
     far = assert_holds(theorems.newton_one_step, cl.run(methods.newton, one_wall(0.4, 9), 1))
-    assert far.bound[1] == pytest.approx(3 * (0.6 / 0.4) ** 2)
+    # The step has decrement 1.8 and goes 0.6 of the way to the rim of Dikin's ellipsoid. The proof takes the
+    # error of the mean Hessian along it, and then moves the norm to the new point.
+    error = quad(lambda s: (1 - 0.6 * s) ** -2 - 1, 0, 1)[0]
+    assert far.bound[1] == pytest.approx(1.8 * error / (1 - 0.6))
     assert not theorems.newton_one_step.check(cl.run(methods.newton, one_wall(3), 5)).applies
 
 
 def test_quadratic_convergence_has_its_constants():
     trace = cl.run(methods.newton, one_wall(0.8, 9), 3)
-    assert np.allclose(
-        assert_holds(theorems.newton_quadratic, trace).bound, 1.5 * 0.4 ** np.array([1, 2, 4, 8])
-    )
+    assert_holds(theorems.newton_quadratic, trace)
+    # The wall squares its decrement exactly as the bound does for half of its constant.
+    assert np.allclose(theorems.newton_quadratic.curve(trace, M_sc=1 / 3), theorems.decrements(trace))
     assert_broken(theorems.newton_quadratic, trace, M_sc=0.33)
     assert_broken(theorems.newton_quadratic, cl.run(methods.gradient_descent, trace.problem, 5, step=0.02))
     assert_holds(theorems.newton_quadratic, cl.run(methods.newton, one_wall(0.751, 9), 3))
@@ -185,7 +189,9 @@ def test_gradient_region():
     inside, outside = (cl.run(methods.newton, problems.hyperbola(mu, x0=x0), 4) for x0 in (0.8, 0.9))
     assert inside.grad_norm[0] < mu**2 / (2 * L2) < outside.grad_norm[0]
     bound = assert_holds(theorems.newton_gradient_region, inside).bound
-    assert np.allclose(bound, mu**1.5 / L2 * 0.5**2 ** np.arange(5))
+    # It starts from the largest decrement that the region allows, and squares with M_sc = L2/mu^(3/2).
+    assert bound[0] == pytest.approx(mu**2 / (2 * L2) / math.sqrt(mu))
+    assert bound[1:] == pytest.approx(L2 / mu**1.5 * bound[:-1] ** 2)
     assert_holds(theorems.newton_quadratic, inside)
     assert not theorems.newton_gradient_region.check(outside).applies
     assert_broken(
@@ -196,7 +202,11 @@ def test_gradient_region():
 def test_distance_is_at_most_three_decrements():
     trace = cl.run(methods.newton, one_wall(0.5, 9), 3)
     verdict = assert_holds(theorems.decrement_distance, trace)
-    assert np.isnan(verdict.bound[0]) and verdict.bound[1] == pytest.approx(3 * 0.75)
+    # The slope starts at minus the decrement, and rises at least at the mean of the least curvature (1 - s)².
+    rise = quad(lambda s: (1 - s) ** 2, 0, 1)[0]
+    assert np.isnan(verdict.bound[0]) and verdict.bound[1:] == pytest.approx(
+        theorems.decrements(trace)[1:] / rise
+    )
     assert verdict.measured[1] == pytest.approx(1)
     assert_broken(theorems.decrement_distance, trace, x_star=np.array([1.1]))
 

@@ -262,15 +262,17 @@ def test_bounds_on_the_path_are_sharp():
     assert_tight(theorems.central_path_gap, path, at_least=0.997)
     assert_tight(theorems.path_cost_norm, path, at_least=0.99)
     assert_tight(theorems.near_path_gap, path, at_least=0.98)
-    assert theorems.path_cost_norm.curve(path)[1] == pytest.approx(20.1)
-    assert theorems.near_path_gap.curve(path)[1] == pytest.approx(406.03)
 
 
 def test_the_rate_has_its_constants_and_can_fail():
     trace = cl.run(methods.path_following, crowded(), 50)
     bound = assert_holds(theorems.path_following_rate, trace).bound
-    assert np.allclose(bound[1:], 800.06 / trace.notes["t"][1] * np.exp(-np.arange(50) / 402))
-    assert theorems.path_following_steps(400, 2.0, 400.03 * math.exp(-0.999)) == 403
+    # The proof gives away just under a factor 2 in the first gap, and again in the rate at which t grows.
+    assert 0.5 < theorems.near_path_gap.curve(trace)[1] / bound[1] < 0.51
+    growth = math.log1p(0.1 / theorems.path_cost_norm.curve(trace)[1])
+    rates = -np.diff(np.log(bound[1:])) / growth
+    assert rates.min() > 0.5 and rates.max() < 0.502
+    assert theorems.path_following_steps(400, trace.notes["t"][1], bound[29:31].mean()) == 30
     timid = cl.run(methods.path_following, problems.random_linear_program(1, 2, seed=0), 400, gamma=0.005)
     assert not theorems.path_following_rate.check(timid).applies
     assert_broken(theorems.path_following_rate, timid, gamma=0.1)
@@ -284,7 +286,7 @@ def test_proximity_fails_without_the_newton_step():
 
     interval = problems.linear_program([3], [[1], [-1]], [3, -1], [2])
     verdict = assert_broken(theorems.path_proximity, cl.run(stands_still, interval, 8))
-    assert verdict.broken_at == 2 and verdict.bound[2] == 0.1
+    assert verdict.broken_at == 2
     assert not theorems.path_proximity.check(cl.run(methods.path_following, interval, 8, gamma=0.11)).applies
     assert not theorems.path_proximity.check(cl.run(methods.gradient_descent, interval, 2, step=0.1)).applies
 

@@ -99,16 +99,19 @@ def test_one_step_bounds_are_attained():
     assert_tight(theorems.cubic_step_length, cubic(polynomial(1, 3, 0, x0=2, mu=3), 1, H=0))
 
 
-def test_the_constants_of_the_progress_and_the_rates():
-    # From a saddle with H = L2 = 4, the step has length 1, and ends with gradient 4 and curvature -6.
-    trace = cubic(polynomial(0, -2, -4, f_star=-7), 1)
-    assert assert_holds(theorems.cubic_progress, trace).bound[1] == pytest.approx(1 / 3)
-    assert theorems.cubic_stationary.check(trace).measured[1] == pytest.approx(4)
-    assert theorems.cubic_curvature.check(trace).measured[1] == pytest.approx(6)
-    assert theorems.cubic_progress.curve(cubic(polynomial(4, 0, 0), 1, H=9))[1] == pytest.approx(8 / 36)
-    assert theorems.cubic_progress.curve(cubic(polynomial(0, -3, 0), 0, H=2))[0] == pytest.approx(1 / 6)
-    assert theorems.cubic_stationary.bound(k=3, H=4, gap0=1) == pytest.approx(4)
-    assert theorems.cubic_curvature.bound(k=3, H=2, gap0=4) == pytest.approx(6)
+def test_the_progress_and_the_rates_are_the_descent_of_the_worst_step():
+    # With H = L2 = 4, no step of length 2 ends with more than this one's gradient 16 and curvature -12.
+    trace = cubic(polynomial(0, -4, -4, f_star=-70), 1)
+    slope, bend = (
+        it.check(trace).measured[1] for it in (theorems.cubic_stationary, theorems.cubic_curvature)
+    )
+    assert (slope, bend) == pytest.approx((16, 12))
+    gain = theorems.cubic_descent.curve(trace)[1]
+    assert assert_holds(theorems.cubic_progress, trace).bound[1] == pytest.approx(gain)
+    for alone in (polynomial(slope, 0, 0), polynomial(0, -bend, 0)):
+        assert theorems.cubic_progress.curve(cubic(alone, 0, H=4))[0] == pytest.approx(gain)
+    assert theorems.cubic_stationary.bound(k=3, H=4, gap0=3 * gain) == pytest.approx(slope)
+    assert theorems.cubic_curvature.bound(k=3, H=4, gap0=3 * gain) == pytest.approx(bend)
 
 
 def test_bounds_break_on_false_claims():
@@ -131,7 +134,9 @@ def test_local_convergence():
     assert not theorems.cubic_local.check(cubic(problem.replace(x0=[3, 3]), 3)).applies
     assert_tight(theorems.cubic_local, cubic(polynomial(0, 3, 0, x0=1e-3, mu=3), 1, H=5), at_least=0.998)
     near = cubic(polynomial(0, 3, 0, x0=0.4, mu=3), 3, H=6)
-    assert theorems.cubic_local.curve(near) == pytest.approx(3 * 0.4 ** (2 ** np.arange(4)))
+    # A step is no longer than |g|/mu, and ends with a gradient of at most H/2 times its square.
+    bound = theorems.cubic_local.curve(near)
+    assert bound == pytest.approx([near.grad_norm[0], *(6 / 2 * (bound[:-1] / 3) ** 2)])
 
 
 @pytest.mark.parametrize("H0", [1e-9, 0.3, 1e30])
@@ -145,7 +150,11 @@ def test_the_search_keeps_its_promises(H0):
     if H0 < 1:
         assert_holds(theorems.adaptive_cubic_calls, trace)
         assert_broken(theorems.adaptive_cubic_calls, trace, L2=H0 / 10)
-    assert theorems.adaptive_cubic_calls.bound(k=5, L2=12, H0=3) == pytest.approx(13)
+
+
+def test_a_guess_that_doubles_to_just_under_L2_attains_the_price_of_the_search():
+    trace = cl.run(methods.adaptive_cubic_newton, polynomial(-50, 0, 12), 3, H0=11.999 / 64)
+    assert_tight(theorems.adaptive_cubic_calls, trace, at_least=0.9999)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from scipy.integrate import quad
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
 from support import assert_broken, assert_holds, assert_tight, numerical_gradient
 
 import course_lib as cl
@@ -116,15 +116,22 @@ def test_the_constants_of_the_regularised_bounds():
     line = cl.run(methods.regularized_newton, exponential(2, -50), 4, H=4)
     assert_tight(theorems.regularized_step_length, line)
     assert assert_holds(theorems.regularized_progress, line).tightness == pytest.approx(0.5)
-    assert theorems.regularized_linear_rate.curve(line)[4] == pytest.approx(
-        99 * math.exp(-1 / 200) + 100 / math.e
-    )
     root = cl.run(methods.regularized_newton, exponential(2, -50), 4, H=4, power=0.5)
     assert assert_holds(theorems.regularized_root_progress, root, L2=32).tightness == pytest.approx(0.5)
     assert not theorems.regularized_root_progress.check(root, L2=33).applies
     assert_tight(
         theorems.regularized_local_length, cl.run(methods.regularized_newton, exponential(2, 1), 1, H=0)
     )
+
+
+@pytest.mark.parametrize(("k", "share"), [(4, 0.72), (40, 0.95)])
+def test_the_linear_rate_lies_just_above_the_worst_case_of_its_proof(k, share):
+    trace = cl.run(methods.regularized_newton, exponential(2, -50), k, H=4)
+    # If the gradient shrinks by `ratio` a step, both the summed progress and convexity bound the gap.
+    ratio, D = np.linspace(0, 1.1, 110_001), 50
+    by_progress = trace.gap[0] * np.exp(-k * ratio**2 / (2 * 4 * D))
+    worst = np.minimum(by_progress, trace.grad_norm[0] * ratio**k * D).max()
+    assert share < worst / theorems.regularized_linear_rate.curve(trace)[k] < 1
 
 
 def test_regularised_bounds_break_on_false_claims():
@@ -212,16 +219,38 @@ def test_the_scheme_keeps_its_rates(seed):
     )
 
 
-def test_the_constants_of_the_convex_rates():
-    assert theorems.contracting_gradient_rate.bound(k=6, L=2, R=3) == pytest.approx(1)
-    assert theorems.accelerated_cubic_rate.bound(k=2, H=8, R=3) == pytest.approx(9)
-    assert theorems.cubic_uniformly_convex.bound(k=2, sigma3=0.5, H=2, gap0=289) == pytest.approx(256)
-    assert theorems.cubic_convex.curve(cl.run(methods.cubic_newton, cube([2]), 2, H=3))[2] == pytest.approx(
-        15
-    )
-    # With a tolerance that is met at once, the residual is A_1·|∇f(x_0)| = 1.
-    idle = cl.run(methods.contracting_gradient, problems.quadratic(spectrum=[2], x0=[4]), 1, L=2, tol=5)
-    assert theorems.contracting_inexact.curve(idle)[1] == pytest.approx(6**2 / (2 / 8))
+def test_a_ramp_nearly_attains_the_rates_of_the_scheme():
+    # The worst slope, R/A_K, brings the centre v to the minimiser at the last step.
+    trace = cl.run(methods.contracting_gradient, problems.huber(4 * 2 / 60**2, L=3, x0=2), 60, L=3)
+    for theorem in (
+        theorems.contracting_rate,
+        theorems.contracting_gradient_rate,
+        theorems.contracting_inexact,
+    ):
+        assert_tight(theorem, trace, at_least=0.97)
+
+
+def test_the_inexact_bound_lies_above_its_recurrence():
+    # A tolerance that is met at once leaves residuals far larger than R.
+    idle = cl.run(methods.contracting_gradient, problems.quadratic(spectrum=[2], x0=[4]), 3, L=0.02, tol=1e4)
+    w, shares = idle.problem.R, []
+    for k in (1, 2, 3):
+        w = np.roots([1, -2 * idle.notes["residual"][k], -(w**2)]).max()
+        shares.append(w**2 / (2 * idle.notes["A"][k]) / theorems.contracting_inexact.curve(idle)[k])
+    assert shares[0] > 0.95 and min(shares) > 0.5 and max(shares) < 1
+
+
+def test_the_convex_rates_of_cubic_newton_follow_their_recurrences():
+    trace, gaps = cl.run(methods.cubic_newton, cube([2]), 40, H=3), [0.0]
+    for k in range(40):  # A step does as well as its model does at this share of the way to the minimiser.
+        share = 3 / (k + 3)
+        gaps.append((1 - share) * gaps[-1] + (2 + 3) / 6 * (share * trace.problem.R) ** 3)
+    ratios = (gaps / theorems.cubic_convex.curve(trace))[1:]
+    assert ratios[-1] > 0.8 and ratios.max() < 1
+    # The largest gap that uniform convexity allows at a gradient, and the gain of a step that ends there.
+    gap = -minimize_scalar(lambda r: 0.5 * r**3 / 3 - trace.grad_norm[0] * r, bounds=(0, 9)).fun
+    factor = gap / (gap + theorems.cubic_progress.curve(trace)[0])
+    assert theorems.cubic_uniformly_convex.curve(trace) == pytest.approx(trace.gap[0] * factor**trace.k)
 
 
 def test_the_convex_rates_break_on_false_claims():
