@@ -3,7 +3,7 @@
 python start.py [FLAG ...]        open JupyterLab on the first chapter; flags go to JupyterLab
 python start.py test [FLAG ...]   run all the tests; flags go to pytest
 python start.py build [04 ...]    rebuild the generated notebooks
-python start.py assign ...        `descent assign`, and likewise grade and export: see docs/instructors.md
+python start.py assign ...        `descent assign`, and likewise list, grade and export: see docs/instructors.md
 python start.py install           install everything, the test tools too, and stop
 python start.py lock [FLAG ...]   bring requirements.lock up to date; flags, such as --upgrade, go to uv
 """
@@ -20,7 +20,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 LOCK = "requirements.lock"
 OLDEST_PYTHON = (3, 11)
-DESCENT_COMMANDS = ("assign", "grade", "export", "--version")
+DESCENT_COMMANDS = ("list", "assign", "grade", "export", "--version")
 
 
 def say(message: str) -> None:
@@ -30,7 +30,9 @@ def say(message: str) -> None:
 def environment() -> dict[str, str]:
     """As if .venv were activated, so that its kernel wins over any other installed on the machine."""
     path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
-    return {**os.environ, "PATH": path, "VIRTUAL_ENV": str(VENV), "JUPYTER_PREFER_ENV_PATH": "1"}
+    # uv compiles nothing as it installs, so Python must be allowed to keep what it compiles later.
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return {**inherited, "PATH": path, "VIRTUAL_ENV": str(VENV), "JUPYTER_PREFER_ENV_PATH": "1"}
 
 
 def wanted_stamp() -> str:
@@ -71,8 +73,10 @@ def install(*, tools: bool) -> None:
             )
     say("Step 2 of 2: installing the packages, once.")
     course = ["--constraint", LOCK, "--editable", ".[test]" if tools else "."]
+    # Tests and grading start hundreds of kernels, and a student should not wait for the first.
+    compiled = ["--compile-bytecode"] if tools else []
     has_uv = succeeds("pip", "install", "--quiet", "--disable-pip-version-check", "--constraint", LOCK, "uv")
-    if not (has_uv and succeeds("uv", "pip", "install", "--python", str(PYTHON), *course)):
+    if not (has_uv and succeeds("uv", "pip", "install", "--python", str(PYTHON), *compiled, *course)):
         say("uv could not do it, so pip will. It reads your pip settings, and takes a few minutes.")
         if not succeeds("pip", "install", "--disable-pip-version-check", *course):
             sys.exit(

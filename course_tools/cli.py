@@ -11,6 +11,8 @@ from pathlib import Path
 
 from course_lib import CourseError, __version__
 
+_LAYOUTS = ("canvas", "moodle", "blackboard", "brightspace", "gradescope", "folders", "files")
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
@@ -40,22 +42,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(options: argparse.Namespace, further: list[str]) -> int:
     # Each command imports its own tools, so that students need no nbgrader and --help is quick.
-    if options.command in ("assign", "grade") and not find_spec("nbgrader"):
+    if options.command in ("assign", "grade") and not all(map(find_spec, ("nbgrader", "psutil", "yaml"))):
         raise CourseError(
             "This needs nbgrader: run `python start.py install` in a clone, or `pip install nbgrader`."
         )
     if options.command == "assign":
         from .grading.assign import assign
 
-        assign(options.sheets, options.out)
-    elif options.command == "grade":
-        from .grading.grade import grade
-        from .grading.homework import Limits
+        assign(options.sheets, options.out, due=options.due, gradescope=options.gradescope)
+    elif options.command == "list":
+        from .notebooks.contents import list_exercises
 
-        limits = Limits(seconds=options.timeout, megabytes=options.memory)
-        grade(
-            options.homework, options.submissions, options.out, limits, jobs=options.jobs, again=options.again
-        )
+        list_exercises(options.sheets)
+    elif options.command == "grade":
+        from .grading.grade import Request, grade
+        from .grading.kernel import Limits
+
+        given = {
+            name: value
+            for name, value in vars(options).items()
+            if name not in ("command", "timeout", "memory")
+        }
+        grade(Request(**given, limits=Limits(options.timeout, options.memory)))
     elif options.command == "export":
         from .site.export import export
 
@@ -90,9 +98,23 @@ def parser() -> argparse.ArgumentParser:
     }.items():
         command(name, purpose).add_argument("folder", type=Path, metavar="DIR")
 
+    listing = command("list", "Show every exercise, with its kind and points.")
+    listing.add_argument(
+        "sheets", nargs="*", metavar="SHEET", help="a chapter's number, or your own .ipynb (default: all)"
+    )
+
     assign = command("assign", "Make a homework folder, with the sheets to hand out under release/.")
-    assign.add_argument("sheets", nargs="+", metavar="SHEET", help="a chapter's number, or your own .ipynb")
+    assign.add_argument(
+        "sheets",
+        nargs="+",
+        metavar="SHEET",
+        help="a chapter's number or your own .ipynb; 04:1,3 or 06:2-4 for some exercises",
+    )
     assign.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder, such as hw1")
+    assign.add_argument(
+        "--due", default="", metavar="DATE", help='for the handout, such as "2027-02-03 17:00"'
+    )
+    assign.add_argument("--gradescope", action="store_true", help="also write autograder.zip")
 
     grade = command("grade", "Grade a pile of submissions. This runs the students' code, and is no sandbox.")
     grade.add_argument("homework", type=Path, metavar="DIR", help="the folder that assign made")
@@ -110,4 +132,15 @@ def parser() -> argparse.ArgumentParser:
         "--jobs", type=_positive, help="students graded at once (default: one a core, up to 8)"
     )
     grade.add_argument("--again", action="store_true", help="also run sheets that have not changed")
+    grade.add_argument("--dry-run", action="store_true", help="show whose each file is, and stop")
+    grade.add_argument(
+        "--layout", type=str.lower, choices=_LAYOUTS, help="default: the one that explains the names"
+    )
+    grade.add_argument(
+        "--roster", type=Path, metavar="CSV", help="Canvas's or Moodle's export, or a plain list"
+    )
+    grade.add_argument(
+        "--upload", type=Path, metavar="CSV", help="write the roster with the totals, ready to import"
+    )
+    grade.add_argument("--column", metavar="NAME", help="for --upload (default: the homework's name)")
     return parser

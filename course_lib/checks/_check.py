@@ -1,5 +1,6 @@
 """An exercise's check: it tries an answer on seeded inputs and says what is wrong with it."""
 
+import os
 import sys
 import traceback
 from collections.abc import Callable, Sequence
@@ -36,14 +37,17 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """Call it with an answer to print feedback. It raises only in `grade`, so a sheet always runs to its end."""
+    """Call it with an answer to print feedback. Only `grade` raises, so a sheet runs to its end."""
 
     trial: Trial
     trials: int
     without: Forbidden
 
     def __call__(self, answer: Any) -> None:
-        print(self.judge(answer))
+        print(outcome := self.judge(answer))
+        # nbgrader's Validate button counts any cell that does not raise as passed.
+        if outcome.status != "correct" and os.environ.get("NBGRADER_VALIDATING"):
+            raise AssertionError(str(outcome))
 
     def grade(self, answer: Any, *, seed: int) -> None:
         """Raise unless the answer is correct, both on the inputs of the visible check and on this seed's."""

@@ -1,69 +1,208 @@
-"""Choose, among a student's files, the attempt that counts for each sheet."""
+"""Grade one student on one sheet: run each attempt, choose the one that counts, and account for all the rest."""
 
-import zipfile
-import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path, PurePosixPath
 
-from nbformat import NotebookNode
+from course_lib._core.words import counted
 
-from course_lib import CourseError
+from ..files import digest
+from ..markup import Attachments
+from ..notebooks.exercises import is_answer, is_task, is_test, is_written, name_of, parsed
+from .answers import read_cells
+from .dossier import WRONG_SHEET, Dossier, Kept
+from .homework import Homework, Sheet
+from .kernel import Limits
+from .running import Scored, cells_of, score, workplace
 
-from .pile import Handed, Student
-from .recognise import Cell, Mended, mend, read_cells, which_sheet
-
-MOST_FILE_BYTES = 50 * 10**6
+# What a browser or Canvas adds to the name of a file that it has seen before.
+_AGAIN = re.compile(r"( ?\(\d+\)|-\d{1,2})(?=\.\w+$)")
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
-class Attempt:
-    """The notebook to grade, or None, with what the status should say."""
+class Work:
+    """A cell that the student wrote, under an exercise's number, or 0 before the first."""
 
-    notebook: NotebookNode | None
-    notes: list[str]
+    exercise: int
+    kind: str
+    source: str
+    pictures: Attachments
+    #: Whether it is for a person to read, and the other attempt that it comes from, if any.
+    is_prose: bool
+    file: str = ""
 
 
-def attempts_of(student: Student, handouts: Mapping[str, NotebookNode]) -> dict[str, Attempt]:
-    found: dict[str, list[tuple[Handed, Mended]]] = {sheet: [] for sheet in handouts}
-    damaged, strays = [], []
-    for file in student.files:
-        try:
-            cells = _read(file)
-        except CourseError as fault:
-            if file.name.lower().endswith(".ipynb"):
-                damaged.append(f"'{file.name}' {fault}")
-            else:
-                strays.append(f"'{file.name}' is not a notebook")
-            continue
-        if sheet := which_sheet(cells, handouts):
-            found[sheet].append((file, mend(cells, handouts[sheet])))
-        else:
-            strays.append(f"'{file.name}' is the wrong sheet")
-    return {
-        sheet: _latest(candidates, damaged)
-        if candidates
-        else Attempt(None, ["not submitted", *damaged, *strays[:3]])
-        for sheet, candidates in found.items()
+@dataclass(kw_only=True)
+class Result:
+    """All that is known of a sheet before a person marks it."""
+
+    tests: dict[str, tuple[float, str]] = field(default_factory=dict)
+    #: The written answers that a person has to look at. The others are blank.
+    awaited: list[str] = field(default_factory=list)
+    #: For each cell that can be marked: digests of its answer, and of whatever else bears on it.
+    digests: dict[str, list[str]] = field(default_factory=dict)
+    work: list[Work] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    #: The digest of the attempt that counts, and what its system said of it.
+    attempt: str = ""
+    time: str = ""
+    late: bool | None = None
+    worst_case: float | None = None
+
+    @property
+    def score(self) -> float:
+        return sum(points for points, _ in self.tests.values())
+
+
+def files_for(dossier: Dossier, sheet: Sheet) -> tuple[list[Kept], list[Kept]]:
+    """The attempts at this sheet, and the files that are attempts at no sheet. Our own data, sent back, is neither."""
+    ours = {digest(path.read_bytes()) for path in sheet.data.values()}
+    others = [file for file in dossier.files if not file.sheets and file.digest not in ours]
+    return [file for file in dossier.files if sheet.name in file.sheets], others
+
+
+def grade_sheet(
+    dossier: Dossier, sheet: Sheet, homework: Homework, limits: Limits
+) -> tuple[Result, Scored | None]:
+    """With the result comes the run to put before the marker, if there is anything to see."""
+    attempts, others = files_for(dossier, sheet)
+    readable = [file for file in others if file.fault != WRONG_SHEET and not file.name.endswith(".py")]
+    runs: dict[str, Scored] = {}
+    for file in attempts:
+        if file.digest not in runs:
+            with workplace(sheet, _beside(file, others, dossier, homework), _portable(file.name)) as folder:
+                cells = read_cells(dossier.copy_of(file, homework).read_bytes())
+                runs[file.digest] = score(cells, sheet, limits, folder)
+    if not attempts:
+        result = Result(notes=["not submitted" + " as a notebook" * bool(readable), *_named(others)])
+        if not readable:
+            return result, None
+        run, chosen = (
+            Scored.unrun(cells_of(sheet.handout), sheet),
+            max(readable, key=lambda file: file.when or 0),
+        )
+    else:
+        chosen, remarks = _choose(attempts, runs, sheet)
+        run = runs[chosen.digest]
+        blank = ["blank"] * (sheet.name not in chosen.answered)
+        result = Result(
+            tests=run.tests, notes=[*run.notes, *remarks, *blank, *_named(others)], attempt=chosen.digest
+        )
+    result.time, result.late, result.worst_case = chosen.time, chosen.late, run.measured
+    result.work = list(_work(run, sheet))
+    for file in attempts:
+        present = [(work.source, work.pictures) for work in result.work]
+        theirs = _work(runs[file.digest], sheet, file.name)
+        result.work += [
+            work for work in theirs if work.is_prose and (work.source, work.pictures) not in present
+        ]
+    _await_marks(result, run, sheet, readable)
+    return result, run
+
+
+def _choose(attempts: list[Kept], runs: dict[str, Scored], sheet: Sheet) -> tuple[Kept, list[str]]:
+    """The latest answered attempt where the system says which that is, and otherwise the best."""
+
+    def is_later(one: Kept, other: Kept) -> bool:
+        if one.when and other.when:
+            return one.when > other.when
+        return one.upload > other.upload > 0 and _AGAIN.sub("", one.name) == _AGAIN.sub("", other.name)
+
+    def merit(file: Kept) -> tuple[float, int, float, str]:
+        run = runs[file.digest]
+        return run.score, sum(work.is_prose for work in _work(run, sheet)), file.modified, file.name
+
+    answered = [file for file in attempts if sheet.name in file.answered] or attempts
+    current = [file for file in answered if not any(is_later(other, file) for other in answered)]
+    chosen = max(current, key=merit)
+    if len(attempts) == 1:
+        return chosen, []
+    rule = "the order is not certain, so the best" if len(current) > 1 else "the latest answered one"
+    rest = ", ".join(
+        f"'{file.name}' scored {runs[file.digest].score:g}" for file in attempts if file is not chosen
+    )
+    return chosen, [f"{len(attempts)} attempts: {rule}, '{chosen.name}', counts ({rest})"]
+
+
+def _work(run: Scored, sheet: Sheet, file: str = "") -> Iterator[Work]:
+    exercise = None
+    for row in run.rows:
+        if row.place is not None:
+            exercise = next((each for each in sheet.exercises if row.place in each.places), None)
+        if row.cell and row.is_theirs:
+            original = None if row.place is None else sheet.key.cells[row.place]
+            answers_in_code = original is not None and is_answer(original) and not is_written(original)
+            kind = "code" if answers_in_code and original and original.cell_type == "code" else row.cell.kind
+            tree = parsed(row.cell.source) if kind == "code" else None
+            in_a_written_part = exercise is not None and "written" in exercise.kind
+            is_prose = not (tree and tree.body) or in_a_written_part or bool(row.cell.pictures)
+            number = exercise.number if exercise else 0
+            is_prose &= not (answers_in_code and kind == "code")
+            yield Work(number, kind, row.cell.source, row.cell.pictures, is_prose, file)
+
+
+def _await_marks(result: Result, run: Scored, sheet: Sheet, readable: list[Kept]) -> None:
+    """A written answer scores 0 unseen only if nothing at all is left over that could be it."""
+    cells = {row.place: row for row in run.rows if not row.is_copy}
+    answers = {
+        place: row.cell
+        for place, row in cells.items()
+        if place is not None and is_answer(sheet.key.cells[place])
     }
+    typed = [(cell.source, cell.pictures) for cell in answers.values() if cell]
+    loose = [
+        work
+        for work in result.work
+        if work.is_prose and (work.file or (work.source, work.pictures) not in typed)
+    ]
+    left_over = [*map(asdict, loose), *(file.digest or file.name for file in readable)]
+    for exercise in sheet.exercises:
+        for place, original in zip(exercise.places, exercise.cells):
+            name, cell = name_of(original), answers.get(place)
+            if is_test(original):
+                code = [
+                    work.source for work in result.work if work.exercise == exercise.number and not work.file
+                ]
+                result.digests[name] = [digest(code)]
+            elif is_written(original):
+                result.digests[name] = [
+                    digest(cell.source if cell else ""),
+                    digest(cell and cell.pictures, left_over),
+                ]
+                if left_over or cells[place].is_theirs or is_task(original):
+                    result.awaited.append(name)
+    if loose and not result.awaited:
+        result.notes.append(
+            f"{counted(len(loose), 'cell')} of the student's own text, for which there are no marks"
+        )
 
 
-def _read(file: Handed) -> list[Cell]:
-    if file.size > MOST_FILE_BYTES or file.read is None:
-        raise CourseError(f"is over the size limit of {MOST_FILE_BYTES / 1e6:g} MB")
-    try:
-        content = file.read()
-    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-        raise CourseError(f"cannot be read ({error})") from None
-    return read_cells(content)
+def _named(others: list[Kept]) -> Iterator[str]:
+    yield from (
+        f"'{file.name}' {file.fault}" for file in [file for file in others if file.fault][:_MOST_NAMED]
+    )
+    if sound := [f"'{file.name}'" for file in others if not file.fault][:_MOST_NAMED]:
+        yield f"also handed in: {', '.join(sound)}"
+    faulty = sum(bool(file.fault) for file in others)
+    if unnamed := max(faulty - _MOST_NAMED, 0) + max(len(others) - faulty - _MOST_NAMED, 0):
+        yield f"and {counted(unnamed, 'more file')}, listed in Formgrader"
 
 
-def _latest(candidates: list[tuple[Handed, Mended]], damaged: list[str]) -> Attempt:
-    file, mended = max(candidates, key=lambda pair: (pair[1].answered, pair[0].recency))
-    notes = [*mended.notes, *(f"another file, {fault}" for fault in damaged)]
-    if len(candidates) > 1:
-        notes.append(f"{len(candidates)} attempts: the latest answered one, '{file.name}', counts")
-    if not mended.answered:
-        notes.append("blank")
-    if file.late:
-        notes.append("late")
-    return Attempt(mended.notebook, notes)
+def _beside(attempt: Kept, others: list[Kept], dossier: Dossier, homework: Homework) -> dict[str, Path]:
+    """The student's other files, by the names that their notebook knows. Those sent with this attempt win."""
+    files = sorted(
+        (file for file in others if file.digest),
+        key=lambda f: (f.time == attempt.time, f.when or 0, f.upload),
+    )
+    copies = {_portable(file.name): dossier.copy_of(file, homework) for file in files}
+    copies = {_AGAIN.sub("", name): path for name, path in copies.items()} | copies
+    folders = {
+        str(folder) for name in [*copies, _portable(attempt.name)] for folder in PurePosixPath(name).parents
+    }
+    return {name: path for name, path in copies.items() if name not in folders}
+
+
+def _portable(name: str) -> str:
+    return "/".join(re.sub(r'[\x00-\x1f<>:"\\|?*]', "_", part)[-100:] for part in name.split("/"))

@@ -1,6 +1,5 @@
 """Find the course's notebooks, and lay them out for a student."""
 
-import hashlib
 import os
 import signal
 import subprocess
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from course_lib import CourseError
 
-from ..files import read_record, write_record, write_whole
+from ..files import digest, read_record, write_record, write_whole
 
 CHECKOUT = Path(__file__).parents[2]
 _FOLDERS = ("notebooks", "exercises")
@@ -31,6 +30,23 @@ def material() -> dict[str, Path]:
     return {f"{path.parent.name}/{path.name}": path for path in sorted(paths) if path.parent.name in _FOLDERS}
 
 
+def find_sheet(request: str, sheets: list[Path]) -> Path:
+    """The one of these sheets that has this number or name, or the notebook at this path."""
+    if request.endswith(".ipynb"):
+        if not Path(request).is_file():
+            raise CourseError(f"There is no notebook {request}.")
+        return Path(request)
+    for path in sheets:
+        if request.zfill(2) in (path.stem, path.stem[:2]):
+            return path
+    if not sheets:
+        raise CourseError(
+            "The solutions are not installed with the package: run this inside a clone of the course."
+        )
+    numbers = ", ".join(path.stem[:2] for path in sheets)
+    raise CourseError(f"There is no sheet {request!r}: choose from {numbers}, or give an .ipynb file.")
+
+
 def lay_out(folder: Path) -> None:
     """Add what is new, and update only those files that are still byte for byte as they were laid out."""
     ledger = folder / ".descent.json"
@@ -38,18 +54,18 @@ def lay_out(folder: Path) -> None:
     added = updated = 0
     for name, source in material().items():
         target, content = folder / name, source.read_bytes()
-        present = _digest(target.read_bytes()) if target.exists() else None
-        if present not in (None, _digest(content), laid.get(name)):
-            if laid.get(name) != _digest(content):
+        present = digest(target.read_bytes()) if target.exists() else None
+        if present not in (None, digest(content), laid.get(name)):
+            if laid.get(name) != digest(content):
                 print(
                     f"Kept your {name}. To get the course's newer version, rename yours and run this again."
                 )
             continue
-        if present != _digest(content):
+        if present != digest(content):
             write_whole(target, content)
             added, updated = added + (present is None), updated + (present is not None)
-        laid[name] = _digest(content)
-    write_record(ledger, {"files": laid})
+        laid[name] = digest(content)
+    write_record(ledger, {"files": laid}, version=1)
     print(f"The course is in {folder}: {added} files added, {updated} updated.")
 
 
@@ -86,7 +102,3 @@ def open_lab(folder: Path, flags: list[str]) -> int:
     process = subprocess.Popen(command)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     return process.wait()
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

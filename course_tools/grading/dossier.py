@@ -1,0 +1,179 @@
+"""What each student has handed in so far. It is kept, so that a later pile adds to it and takes nothing away."""
+
+import html
+import re
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from course_lib import CourseError
+
+from ..files import digest, read_record, write_record, write_whole
+from .answers import arrange, read_cells, sheets_in
+from .homework import Homework, safe_id
+from .piles import Item, Student
+from .piles.claim import Claim
+from .piles.listing import Handed
+
+_RECORD = "student.json"
+WRONG_SHEET = "is the wrong sheet"
+
+
+@dataclass(kw_only=True)
+class Kept:
+    """One file. `digest` names its copy, and is empty if it could not be read."""
+
+    name: str
+    origin: str
+    size: int
+    modified: float
+    time: str
+    upload: int
+    late: bool | None
+    digest: str = ""
+    fault: str = ""
+    is_notebook: bool = False
+    #: The sheets of which it is a copy, and those of them in which something is answered.
+    sheets: list[str] = field(default_factory=list)
+    answered: list[str] = field(default_factory=list)
+
+    @property
+    def when(self) -> float | None:
+        return datetime.fromisoformat(self.time).timestamp() if self.time else None
+
+
+@dataclass(kw_only=True)
+class Dossier:
+    """`id` is the student's in nbgrader and in folders. The next fields are as in their `Claim`."""
+
+    id: str
+    name: str
+    key: str = ""
+    ids: dict[str, str] = field(default_factory=dict)
+    reply: str = ""
+    system: str = ""
+    notes: list[str] = field(default_factory=list)
+    files: list[Kept] = field(default_factory=list)
+    #: Every version met so far, so that grading an old pile again does not bring an old attempt back.
+    seen: list[str] = field(default_factory=list)
+    #: Whether a better reading of the pile has given all of this work to others.
+    dissolved: bool = False
+
+    def copy_of(self, file: Kept, homework: Homework) -> Path:
+        return homework.root / ".descent" / self.id / "files" / file.digest
+
+    def save(self, homework: Homework) -> None:
+        write_record(homework.root / ".descent" / self.id / _RECORD, asdict(self))
+
+
+def stored_dossiers(homework: Homework) -> dict[str, Dossier]:
+    """By id. A student whom format 1 graded has no record yet, and no files until `take_in`."""
+    found = {}
+    for folder in sorted(path for path in homework.root.glob(".descent/*") if path.is_dir()):
+        if record := read_record(folder / _RECORD):
+            del record["format"]
+            files = [Kept(**file) for file in record.pop("files")]
+            found[folder.name] = Dossier(**record, files=files)
+        elif homework.folder("submitted", folder.name).is_dir():
+            page = homework.folder("feedback", folder.name) / "index.html"
+            title = page.exists() and re.search(r"<h1>[^:]*: (.*)</h1>", page.read_text(encoding="utf-8"))
+            found[folder.name] = Dossier(
+                id=folder.name, name=html.unescape(title[1]) if title else folder.name
+            )
+    return found
+
+
+def enrol(students: Iterable[Student], dossiers: dict[str, Dossier]) -> dict[str, Student]:
+    """Each student of the pile by their id, with a dossier for each. Nothing is written."""
+    by_key = {dossier.key: dossier for dossier in dossiers.values()}
+    taken, enrolled = {name.casefold() for name in dossiers}, {}
+    for student in students:
+        claim = student.claim
+        earlier = next((dossiers[name] for name in (claim.key, safe_id(claim.key)) if name in dossiers), None)
+        dossier = by_key.get(claim.key) or (earlier if earlier and not earlier.key else None)
+        if dossier is None:
+            # `Ann` and `ann` would share one folder on macOS and Windows.
+            name = safe_id(claim.key, marked=safe_id(claim.key).casefold() in taken)
+            dossier = dossiers[name] = Dossier(id=name, name=claim.name)
+            taken.add(name.casefold())
+        dossier.name, dossier.key, dossier.ids, dossier.dissolved = claim.name, claim.key, claim.ids, False
+        dossier.system, dossier.notes = student.system, student.notes
+        dossier.reply = next((item.claim.reply for item in reversed(student.items) if item.claim.reply), "")
+        enrolled[dossier.id] = student
+    return enrolled
+
+
+def take_in(dossier: Dossier, items: list[Item], homework: Homework) -> dict[str, str]:
+    """Add this pile's files. Returns, for a sheet whose files here were passed over, what the status should say."""
+    if not (homework.root / ".descent" / dossier.id / _RECORD).exists():
+        for path in sorted(homework.folder("submitted", dossier.id).glob("*.ipynb")):
+            item = Item(path.name, "", Handed((path.name,), opener=path.read_bytes), Claim(name="", key=""))
+            dossier.files.append(_keep(item, dossier, homework))
+    pile = [_keep(item, dossier, homework) for item in items]
+    fresh = [file for file in pile if _version(file) not in dossier.seen]
+    replaced, passed_over = set(), {}
+    for sheet in homework.sheet_names:
+        old = [file for file in dossier.files if sheet in file.sheets]
+        newest = max((file.when for file in old if file.when), default=0.0)
+        if any(sheet in file.answered and (file.when or newest) >= newest for file in fresh):
+            replaced.add(sheet)
+            fresh += [file for file in pile if sheet in file.sheets and file not in fresh]
+        elif stale := [
+            f
+            for f in pile
+            if sheet in f.answered and f not in fresh and f.digest not in {o.digest for o in old}
+        ]:
+            passed_over[sheet] = f"'{stale[0].name}' in this pile was replaced by a later submission"
+    for file in dossier.files:
+        file.sheets = [sheet for sheet in file.sheets if sheet not in replaced]
+    dossier.files = [
+        file
+        for file in dossier.files
+        if file.sheets or not (_was_an_attempt(file, replaced) or any(new.name == file.name for new in fresh))
+    ] + fresh
+    dossier.seen = sorted({*dossier.seen, *map(_version, pile)})
+    dossier.save(homework)
+    return passed_over
+
+
+def _was_an_attempt(file: Kept, replaced: set[str]) -> bool:
+    """A notebook, whole or damaged, for which a newer one has come."""
+    return bool(replaced) and (file.is_notebook or file.name.lower().endswith(".ipynb"))
+
+
+def _version(file: Kept) -> str:
+    return digest(file.name, file.digest, file.time)
+
+
+def _keep(item: Item, dossier: Dossier, homework: Homework) -> Kept:
+    handed, claim = item.file, item.claim
+    file = Kept(
+        name=item.name,
+        origin=item.origin,
+        size=handed.size,
+        modified=handed.modified,
+        time=claim.time,
+        upload=claim.upload,
+        late=claim.late,
+    )
+    try:
+        content = handed.read()
+        file.digest = digest(content)
+        if not (copy := dossier.copy_of(file, homework)).exists():
+            write_whole(copy, content)
+        cells = read_cells(content)
+    except CourseError as fault:
+        if not file.digest or ".ipynb" in file.name.lower():
+            file.fault = str(fault)
+        return file
+    file.is_notebook, file.sheets = True, sheets_in(cells, homework.sheets)
+    for sheet in (sheet for sheet in homework.sheets if sheet.name in file.sheets):
+        file.answered += [sheet.name] * any(row.is_theirs for row in arrange(cells, sheet))
+    if not file.sheets:
+        file.fault = (
+            WRONG_SHEET
+            if any(cell.grade_id for cell in cells)
+            else "is a notebook, but not one of the sheets"
+        )
+    return file

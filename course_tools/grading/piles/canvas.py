@@ -1,0 +1,34 @@
+"""Canvas names a file NAME[_LATE]_USER_UPLOAD_FILE, or [LATE_]anon_ID_UPLOAD_FILE (its lib/content_zipper.rb)."""
+
+import re
+from collections import Counter
+
+from .claim import Claim, Claims, Tops
+
+_NAME = re.compile(
+    r"(?:(?P<secret_late>LATE_)?anon_(?P<secret>[A-Za-z0-9]{5})|(?P<name>\w+?)_(?P<late>(?i:late)_)?(?P<id>[1-9]\d*))"
+    r"_(?:(?P<upload>[1-9]\d*)_(?P<rest>.+)|(?P<entry>(?:text|link)\.html))"
+)
+
+
+def claims(tops: Tops) -> Claims:
+    """Ordinary names can have this form, so it is believed only if the numbers behave as Canvas's do."""
+    found = {top: match for top in tops if (match := _NAME.fullmatch(top))}
+    uploads = Counter(match["upload"] for match in found.values() if match["upload"])
+    names = {(match["id"], match["name"]) for match in found.values()}
+    if max(uploads.values(), default=0) > 1 or len(names) > len(dict(names)):
+        return {}
+    return {top: [_claim(match)] for top, match in found.items()}
+
+
+def _claim(match: re.Match[str]) -> Claim:
+    name = match["name"] or f"anon_{match['secret']}"
+    return Claim(
+        name=name,
+        key=f"{name} {match['id']}" if match["id"] else name,
+        own_name=match["rest"] or match["entry"],
+        ids={"canvas": match["id"]} if match["id"] else {},
+        upload=int(match["upload"] or 0),
+        late=bool(match["late"] or match["secret_late"]),
+        reply=f"{match.string[: match.start('rest')]}feedback.html" if match["rest"] else "",
+    )

@@ -1,0 +1,125 @@
+"""Markdown as HTML that needs no script and no network: formulas become MathML, and pictures are embedded."""
+
+import html
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import TypeAlias
+from urllib.parse import unquote
+from xml.etree.ElementTree import tostring
+
+from latex2mathml.converter import convert_to_element
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from pygments.formatters import HtmlFormatter
+
+#: A cell's pasted pictures, as a notebook holds them: by name, then by type, in base 64.
+Attachments: TypeAlias = Mapping[str, Mapping[str, str]]
+
+SIGNATURE = '<meta name="generator" content="descent">'
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return _mathml(body)
+
+    def block_math(self, body: str) -> str:
+        tag = re.search(r"\\tag\{(.*?)\}", body)
+        formula = _mathml(body.replace(tag[0], "") if tag else body, display="block")
+        number = f"<span>({html.escape(tag[1])})</span>" if tag else ""
+        return f'<span class="formula">{formula}{number}</span>'
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return self.block_math(
+            body if name.startswith("equation") else rf"\begin{{{name}}}{body}\end{{{name}}}"
+        )
+
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        name = next((name for name in self.attachments if _refers_to(url, name)), None)
+        if name is None:
+            return f"[picture: {html.escape(url)}]" if not url.startswith("data:image/") else _img(url, text)
+        return picture(self.attachments[name], name)
+
+
+def to_html(source: str, attachments: Attachments | None = None, *, trusted: bool = False) -> str:
+    """Unless the author is trusted, any HTML in the source stays text."""
+    if trusted:
+        # A summary is raw HTML to Markdown, so a formula inside one needs converting here.
+        source = re.sub(
+            r"<summary>.*?</summary>",
+            lambda tag: re.sub(r"\$(.+?)\$", lambda formula: _mathml(formula[1]), tag[0]),
+            source,
+        )
+    renderer = _Renderer(
+        escape=not trusted,
+        allow_harmful_protocols=False,
+        exclude_anchor_links=True,
+        attachments={name: dict(kinds) for name, kinds in (attachments or {}).items()},
+    )
+    return MarkdownWithMath(renderer=renderer).render(source)
+
+
+def inline(text: str) -> str:
+    """One line of Markdown, such as a title."""
+    # The letter keeps "1. Title" from being read as a list.
+    return to_html(f"x {text}").strip().removeprefix("<p>x ").removesuffix("</p>")
+
+
+def picture(kinds: Mapping[str, str], alt: str) -> str:
+    kind, data = next(iter(kinds.items()))
+    return _img(f"data:{kind};base64,{''.join(data.split())}", alt)
+
+
+def page(title: str, body: str) -> str:
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{SIGNATURE}'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f'<meta name="viewport" content="width=device-width"><title>{html.escape(title)}</title>'
+        f"<style>{_style()}</style></head><body>{body}</body></html>\n"
+    )
+
+
+def table(head: list[str], rows: list[list[str]]) -> str:
+    """The cells are HTML already."""
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    heads = "".join(f"<th>{title}</th>" for title in head)
+    return f"<table><thead><tr>{heads}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def with_code(text: str) -> str:
+    """Plain text, in which backticks mark code."""
+    return re.sub(r"`([^`\n]+)`", r"<code>\1</code>", html.escape(text, quote=False))
+
+
+def _refers_to(url: str, name: str) -> bool:
+    return f"attachment:{name}" in (url, html.unescape(unquote(url)))
+
+
+def _img(address: str, alt: str) -> str:
+    return f'<img src="{html.escape(address)}" alt="{html.escape(alt)}" style="max-width:100%">'
+
+
+def _mathml(tex: str, display: str = "inline") -> str:
+    # The converter knows neither `aligned`, nor a size before a delimiter that is itself a command.
+    known = re.sub(r"\\[bB]igg?[lr]?(?=\\)", "", tex).replace("{aligned}", "{align*}")
+    try:
+        formula = convert_to_element(known, display=display)
+    except Exception:  # It has an exception of its own for each way in which TeX can be malformed.
+        return f"<code>{html.escape(tex)}</code>"
+    # Its own serialiser would let through whatever is written in \text or \href.
+    for element in formula.iter():
+        element.text = element.text and html.unescape(element.text)
+        element.attrib = {
+            k: html.unescape(v) for k, v in element.attrib.items() if k not in ("href", "style")
+        }
+    return tostring(formula, encoding="unicode")
+
+
+@cache
+def _style() -> str:
+    light, dark = (
+        HtmlFormatter(style=name).get_style_defs(".highlight") for name in ("default", "github-dark")
+    )
+    ours = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+    return f"@media not (prefers-color-scheme: dark) {{{light}}} @media (prefers-color-scheme: dark) {{{dark}}} {ours}"
