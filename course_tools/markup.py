@@ -9,6 +9,7 @@ from typing import TypeAlias
 from urllib.parse import unquote
 from xml.etree.ElementTree import tostring
 
+import nbformat
 from latex2mathml.converter import convert_to_element
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
@@ -80,6 +81,22 @@ def page(title: str, body: str) -> str:
     )
 
 
+def as_notebook(whole_page: str) -> str:
+    """A page as one Markdown cell. JupyterLab takes formulas only in TeX, and itself removes any script."""
+
+    def tex(formula: re.Match[str]) -> str:
+        fence = "$$" if 'display="block"' in formula[0] else "$"
+        return fence + " ".join(html.unescape(formula[1]).split()) + fence
+
+    body = whole_page.partition("<body>")[2].rpartition("</body>")[0]
+    body = re.sub(r'<math [^>]*alttext="([^"]*)".*?</math>', tex, body, flags=re.DOTALL).replace(
+        "\n", "&#10;"
+    )
+    return nbformat.writes(
+        nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(body, id="feedback")])
+    )
+
+
 def table(head: list[str], rows: list[list[str]]) -> str:
     """The cells are HTML already."""
     body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
@@ -113,6 +130,7 @@ def _mathml(tex: str, display: str = "inline") -> str:
         element.attrib = {
             k: html.unescape(v) for k, v in element.attrib.items() if k not in ("href", "style")
         }
+    formula.set("alttext", tex)
     return tostring(formula, encoding="unicode")
 
 

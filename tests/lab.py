@@ -33,7 +33,7 @@ _SERVER_FLAGS = [
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
 ]
 _HOMES = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR")
-_KERNEL_IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+KERNEL_IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
 
 
 class Lab:
@@ -44,9 +44,11 @@ class Lab:
 
     def open(self, name: str) -> None:
         """Show this notebook alone, and wait for its kernel."""
-        workspace = f"http://127.0.0.1:{self._port}/lab/workspaces/w{secrets.token_hex(4)}"
-        self.page.goto(f"{workspace}/tree/{name}?token={self._token}")
-        self.page.wait_for_function(_KERNEL_IS_IDLE)
+        self.visit(f"lab/workspaces/w{secrets.token_hex(4)}/tree/{name}")
+        self.page.wait_for_function(KERNEL_IS_IDLE)
+
+    def visit(self, path: str) -> None:
+        self.page.goto(f"http://127.0.0.1:{self._port}/{path}?token={self._token}")
 
     def run_all(self) -> None:
         """Run every cell, and go back to the top."""
@@ -60,36 +62,59 @@ class Lab:
 @contextmanager
 def open_lab(folder: Path) -> Iterator[Lab]:
     """Serve a scratch folder, which also receives the server's settings and log."""
+    token = secrets.token_hex(16)
+    with open_browser() as browser, _server(folder, token) as port:
+        yield Lab(new_page(browser), port, token)
+
+
+@contextmanager
+def open_browser() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
     if not CHROMIUM:
         raise CourseError(NO_CHROMIUM)
-    token = secrets.token_hex(16)
-    with _server(folder, token) as port, sync_playwright() as playwright:
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_BROWSER_FLAGS)
-        page = browser.new_page(viewport={"width": 1280, "height": 1100})
-        page.set_default_timeout(PATIENCE_MS)
-        yield Lab(page, port, token)
+        yield browser
         browser.close()
+
+
+def new_page(browser: Any) -> Any:
+    """With cookies of its own."""
+    page = browser.new_page(viewport={"width": 1280, "height": 1100})
+    page.set_default_timeout(PATIENCE_MS)
+    return page
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 @contextmanager
 def _server(folder: Path, token: str) -> Iterator[int]:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     env = {**os.environ, **{name: str(folder / f".{name}") for name in _HOMES}, "JUPYTER_TOKEN": token}
-    log = folder / "lab.log"
+    with serving(
+        [sys.executable, "-m", "jupyterlab", f"--port={port}", *_SERVER_FLAGS], folder, env, b"is running at"
+    ):
+        yield port
+
+
+@contextmanager
+def serving(command: list[str], folder: Path, env: dict[str, str], ready: bytes) -> Iterator[None]:
+    """Run a server from the moment that its log says it is ready."""
+    log = folder / "server.log"
     with log.open("wb") as file:
-        command = [sys.executable, "-m", "jupyterlab", f"--port={port}", *_SERVER_FLAGS]
         server = subprocess.Popen(command, cwd=folder, env=env, stdout=file, stderr=file)
     try:
         deadline = time.monotonic() + PATIENCE_MS / 1000
-        while b"is running at" not in log.read_bytes():
+        while ready not in log.read_bytes():
             if server.poll() is not None or time.monotonic() > deadline:
-                raise CourseError(f"JupyterLab did not start: {log.read_text('utf-8', errors='replace')}")
+                raise CourseError(f"The server did not start: {log.read_text('utf-8', errors='replace')}")
             time.sleep(0.2)
-        yield port
+        yield
     finally:
         server.terminate()
         server.wait(60)

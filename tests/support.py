@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from course_tools.notebooks.reading import read_notebook
 
@@ -25,6 +26,12 @@ def prose():
             shown = [output.get("data", {}).get("text/markdown") for output in cell.get("outputs", [])]
             texts += [cell.source] if cell.cell_type == "markdown" else filter(None, shown)
     return found
+
+
+def needs(present, how):
+    """Skip a test that needs more than Python, unless DESCENT_FULL demands every test, as CI does."""
+    if not present:
+        (pytest.fail if os.environ.get("DESCENT_FULL") else pytest.skip)(how)
 
 
 def without_code(text):

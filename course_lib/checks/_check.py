@@ -47,7 +47,7 @@ class Check:
         print(outcome := self.judge(answer))
         # nbgrader's Validate button counts any cell that does not raise as passed.
         if outcome.status != "correct" and os.environ.get("NBGRADER_VALIDATING"):
-            raise AssertionError(str(outcome))
+            raise CourseError(str(outcome))
 
     def grade(self, answer: Any, *, seed: int) -> None:
         """Raise unless the answer is correct, both on the inputs of the visible check and on this seed's."""

@@ -6,14 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from nbformat import NotebookNode
-
 from course_lib import CourseError
 
 from ..files import decoded
 from ..markup import Attachments
 from ..notebooks.exercises import is_answer, name_of
-from .homework import Sheet, squeezed
+from .homework import GUIDE, Sheet, squeezed
 from .kernel import pictures_in
 
 
@@ -73,23 +71,28 @@ def _cell(cell: dict[str, Any]) -> Cell:
 
 
 def sheets_in(cells: list[Cell], sheets: Sequence[Sheet]) -> list[str]:
-    """The sheets that a notebook answers, by the fixed text or the ids that it shares, or else by what it defines."""
-    texts, names = {squeezed(cell.source) for cell in cells}, {cell.grade_id for cell in cells}
+    """The sheets that a notebook answers, by the fixed text that it shares, or else by the answers that it defines."""
+    texts = {squeezed(cell.source) for cell in cells}
 
-    def is_copy_of(form: NotebookNode) -> bool:
-        fixed = [squeezed(cell.source) for cell in form.cells if not is_answer(cell)]
-        ids = {name for cell in form.cells if (name := name_of(cell))}
-        shared = sum(len(text) for text in fixed if text in texts) / max(sum(map(len, fixed)), 1)
-        return shared >= 0.3 or len(names & ids) >= max(0.7 * len(ids), min(len(ids), 6))
+    def shares_text(sheet: Sheet) -> bool:
+        # What stands on several sheets, such as the guide, tells nothing.
+        common = {text for other in sheets if other is not sheet for text in other.not_theirs}
+        for form in sheet.forms:
+            fixed = {
+                squeezed(c.source) for c in form.cells if not is_answer(c) and name_of(c) != GUIDE
+            } - common
+            if fixed and sum(map(len, fixed & texts)) >= 0.3 * sum(map(len, fixed)):
+                return True
+        return False
 
-    found = [sheet.name for sheet in sheets if any(map(is_copy_of, sheet.forms))]
-    if found or any(names):
-        return found
-    return [
-        sheet.name
-        for sheet in sheets
-        if any(_defines(cell, name) for cell in cells for name in sheet.answer_names)
-    ]
+    def has_answers(sheet: Sheet) -> bool:
+        ids = {name_of(cell) for cell in sheet.key.cells if is_answer(cell)}
+        candidates = (
+            [cell for cell in cells if cell.grade_id in ids] if any(c.grade_id for c in cells) else cells
+        )
+        return any(_defines(cell, name) for cell in candidates for name in sheet.answer_names)
+
+    return [sheet.name for sheet in [*filter(shares_text, sheets)] or filter(has_answers, sheets)]
 
 
 def arrange(cells: list[Cell], sheet: Sheet) -> list[Placed]:

@@ -20,12 +20,13 @@ from ..notebooks.sheets import FORMAT, check_solution, make_sheet
 from .autograder import write_autograder
 from .gradebook import COURSE_ID, open_marks
 from .handout import data_files, parse_due, with_guide
-from .homework import MANIFEST, Homework, Sheet, safe_id
+from .homework import GUIDE, MANIFEST, Homework, Sheet, safe_id
 from .kernel import Limits
-from .running import cells_of, faults_of_the_key, score, workplace
+from .ledger import check_key
+from .running import cells_of, score, workplace
 
 _REQUEST = re.compile(r"(?P<sheet>.+?)(?::(?P<numbers>[^:/\\]*))?")
-_GUIDE = """\
+_README = """\
 Hand out only what is in  release/{name}/
 
 Everything else here is for the instructor: source/ holds the answers, and gradebook.db the marks.
@@ -52,12 +53,12 @@ def assign(requests: Sequence[str], out: Path, *, due: str = "", gradescope: boo
         for name, (path, notebook) in sources.items():
             _write_sheet(homework, name, notebook, path, due)
         for sheet in homework.sheets:
-            _require_sound(sheet)
+            _require_sound(sheet, homework)
         with open_marks(homework) as marks:
             for sheet in homework.sheets:
                 marks.define(sheet)
         write_whole(homework.root / "nbgrader_config.py", f'c.CourseDirectory.course_id = "{COURSE_ID}"\n')
-        write_whole(homework.root / "README.txt", _GUIDE.format(name=homework.name))
+        write_whole(homework.root / "README.txt", _README.format(name=homework.name))
         manifest = {"assignment": homework.name, "sheets": list(sources), "due": deadline}
         write_record(homework.root / MANIFEST, manifest)
         if gradescope:
@@ -115,7 +116,7 @@ def _prepare(path: Path, numbers: set[int] | None) -> NotebookNode:
     notebook.metadata = nbformat.from_dict(
         {"kernelspec": KERNEL, "language_info": {"name": "python"}, "descent": stamp}
     )
-    notebook.cells = [cell for cell in notebook.cells if name_of(cell) != "descent-guide"]
+    notebook.cells = [cell for cell in notebook.cells if name_of(cell) != GUIDE]
     notebook.nbformat_minor = 5
     for index, cell in enumerate(notebook.cells):
         cell.setdefault("id", f"cell-{index}")
@@ -135,7 +136,8 @@ def _write_sheet(homework: Homework, name: str, key: NotebookNode, path: Path, d
             write_whole(target, content)
     if private:
         print(
-            f"Only the key of {name} reads {', '.join(private)}: not handed out. Name a file in the task if students need it."
+            f"Only the key of {name} reads {', '.join(private)}: not handed out. "
+            "Name a file in the task if students need it."
         )
     with_guide(key, due, public)
     # With checksums, nbgrader's Validate button sees that a written answer is blank.
@@ -144,8 +146,8 @@ def _write_sheet(homework: Homework, name: str, key: NotebookNode, path: Path, d
         write_whole(homework.folder(step) / f"{name}.ipynb", nbformat.writes(notebook))
 
 
-def _require_sound(sheet: Sheet) -> None:
-    if faults := faults_of_the_key(sheet, Limits()):
+def _require_sound(sheet: Sheet, homework: Homework) -> None:
+    if faults := check_key(sheet, homework, Limits()):
         raise CourseError(
             f"The key of {sheet.name} does not earn full marks, so nothing was written. {' '.join(faults.values())}"
         )

@@ -121,9 +121,13 @@ def _choose(attempts: list[Kept], runs: dict[str, Scored], sheet: Sheet) -> tupl
         return chosen, []
     rule = "the order is not certain, so the best" if len(current) > 1 else "the latest answered one"
     rest = ", ".join(
-        f"'{file.name}' scored {runs[file.digest].score:g}" for file in attempts if file is not chosen
+        f"{_label(file)} scored {runs[file.digest].score:g}" for file in attempts if file is not chosen
     )
-    return chosen, [f"{len(attempts)} attempts: {rule}, '{chosen.name}', counts ({rest})"]
+    return chosen, [f"{len(attempts)} attempts: {rule}, {_label(chosen)}, counts ({rest})"]
+
+
+def _label(file: Kept) -> str:
+    return f"'{file.name}'" + f" of {file.time[:16].replace('T', ' ')}" * bool(file.time)
 
 
 def _work(run: Scored, sheet: Sheet, file: str = "") -> Iterator[Work]:

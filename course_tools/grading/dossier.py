@@ -99,7 +99,10 @@ def enrol(students: Iterable[Student], dossiers: dict[str, Dossier]) -> dict[str
             taken.add(name.casefold())
         dossier.name, dossier.key, dossier.ids, dossier.dissolved = claim.name, claim.key, claim.ids, False
         dossier.system, dossier.notes = student.system, student.notes
-        dossier.reply = next((item.claim.reply for item in reversed(student.items) if item.claim.reply), "")
+        replies = [item.claim.reply for item in student.items]
+        dossier.reply = max(
+            reversed(replies), key=lambda name: (name.endswith(".ipynb"), bool(name)), default=""
+        )
         enrolled[dossier.id] = student
     return enrolled
 

@@ -22,7 +22,8 @@ def feedback_page(title: str, sheets: Sequence[tuple[Sheet, Row, Result, Mapping
     rows = [row for _, row, _, _ in sheets]
     most = sum(row.max_score + row.written_max for row in rows)
     so_far = " so far. Some answers are not marked yet" * any(row.awaiting_marks for row in rows)
-    body = f"<h1>{html.escape(title)}</h1><p><strong>{sum(row.total for row in rows):g} of {most:g} points</strong>{so_far}.</p>"
+    total = f"{sum(row.total for row in rows):g} of {most:g} points"
+    body = f"<h1>{html.escape(title)}</h1><p><strong>{total}</strong>{so_far}.</p>"
     return page(title, body + "".join(_sheet(*each) for each in sheets))
 
 

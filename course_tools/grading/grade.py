@@ -12,7 +12,7 @@ from pathlib import Path
 from course_lib import CourseError
 from course_lib._core.words import counted
 
-from ..files import read_record, write_record, write_whole
+from ..files import write_whole
 from ..notebooks.sheets import check_roles
 from .dossier import Dossier, enrol, stored_dossiers, take_in
 from .feedback import feedback_page
@@ -20,12 +20,11 @@ from .gradebook import Marks, open_marks
 from .gradesheet import Row, require_replaceable, write_gradesheet
 from .homework import Homework, Sheet, safe_id
 from .kernel import INTERRUPTED, Limits
-from .ledger import bring_up_to_date, enter_marks, hand_on, read_entry
+from .ledger import bring_up_to_date, check_key, enter_marks, hand_on, read_entry
 from .piles import Pile, Student, read_pile
 from .piles.listing import files_in
 from .report import Report
 from .roster import Matching, Roster, match, read_roster
-from .running import faults_of_the_key
 from .upload import find_column, write_feedback_zip, write_upload
 
 _OUR_FOLDERS = ("submitted", "autograded", "feedback", "source", "release", ".descent")
@@ -75,7 +74,7 @@ def grade(request: Request) -> None:
     write_feedback_zip(homework, dossiers.values(), rows, request.homework / "feedback.zip")
     if roster and request.upload:
         write_upload(
-            request.upload, roster, column, matching, rows, homework, request.column or homework.name
+            request.upload, roster, column, matching, rows, homework, request.column or homework.title
         )
     if remarked := sum(bool(row.notes) for each in rows.values() for row in each):
         print(f"Rows whose status says more than ok: {remarked}. Read them before you return the grades.")
@@ -202,11 +201,7 @@ def _run_everyone(
 
 def _faults(sheet: Sheet, homework: Homework, request: Request) -> list[str]:
     """A test that was edited into one that nobody can pass must not cost the class its points unnoticed."""
-    path = homework.root / ".descent" / f"{sheet.name}.json"
-    if not request.again and read_record(path).get("sound") == sheet.version:
-        return []
-    faults = faults_of_the_key(sheet, request.limits)
-    write_record(path, {"sound": None if faults else sheet.version})
+    faults = check_key(sheet, homework, request.limits)
     for fault in faults.values():
         print(f"The key of {sheet.name} does not earn full marks. {fault}")
     return [f"the instructor's key itself fails '{name}'" for name in faults]
@@ -245,7 +240,7 @@ def _write_pages(
             (folder / f"{sheet.name}.html").unlink(
                 missing_ok=True
             )  # Format 1's page, whose marks would go stale.
-        write_whole(folder / "index.html", feedback_page(f"{homework.name}: {shown}", sheets))
+        write_whole(folder / "index.html", feedback_page(f"{homework.title}: {shown}", sheets))
         report.add(shown, sheets)
         rows[name] = [row for _, row, _, _ in sheets]
     return rows, report

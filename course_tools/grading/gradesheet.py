@@ -12,6 +12,7 @@ from course_lib import CourseError
 from course_lib._core.words import counted
 
 from ..files import decoded, digest, read_record, write_record, write_whole
+from ..markup import SIGNATURE
 from ..notebooks.exercises import is_test, is_written, name_of, points_of
 from .gradebook import Mark
 from .homework import Sheet
@@ -154,8 +155,9 @@ def _agrees_with_its_page(row: dict[str, str], homework: Path) -> bool:
     written = (
         "awaiting marks" if row["awaiting_marks"] != "0" else f"{row['written_score']} / {row['written_max']}"
     )
-    cells = f"<td>{row['score']} / {row['max_score']}</td><td>{written}</td><td>{html.escape(row['status'].lstrip(chr(39)))}"
-    return adds_up and ('name="generator"' in page or cells in page.replace("<td>&#x27;", "<td>"))
+    status = html.escape(row["status"].removeprefix("'"))
+    cells = f"<td>{row['score']} / {row['max_score']}</td><td>{written}</td><td>{status}</td>"
+    return adds_up and (SIGNATURE in page or cells in page.replace("<td>&#x27;", "<td>"))
 
 
 def _cells(text: str) -> list[list[str]]:

@@ -14,17 +14,19 @@ from nbformat.v4 import new_markdown_cell
 from course_lib import CourseError
 
 from ..notebooks.material import CHECKOUT
-from .homework import Sheet
+from .homework import GUIDE, Sheet
 from .kernel import Limits
 from .running import cells_of, score
 
 _LINK = re.compile(r"(?<!!)\[([^\]]*)\]\((?![a-z]+:|#)([^)\s]+)\)")
 _CHAPTER = re.compile(r"\[([^\]]*)\]\(\.\./((?:notebooks|exercises)/[^)#]+)[^)]*\)")
-_GUIDE = """\
-{due}**To install**, once: with Python 3.11 or newer, run `python start.py` in the course's folder{source}. That opens JupyterLab.
+_HOW_TO = """\
+{due}**To install**, once: with Python 3.11 or newer, run `python start.py` in the course's
+folder{source}. That opens JupyterLab.
 
-**To work:** put this file{data} in the course's `exercises` folder, under a new name if that one is taken, and open it there.
-Run the first code cell first. Add any cells that you need. Type a written answer in its cell, or paste a photo there.
+**To work:** put this file{data} in the course's `exercises` folder, under a new name if that one is taken,
+and open it there. Run the first code cell first. Add any cells that you need.
+Type a written answer in its cell, or paste a photo there.
 
 **To see your result:** choose Kernel ▸ Restart Kernel and Run All Cells, and read each check. Grading runs the same
 checks on further inputs. A person marks the written answers.
@@ -59,20 +61,20 @@ def with_guide(notebook: NotebookNode, due: str, data: list[str]) -> None:
             lambda link: link[0] if unquote(link[2]).removeprefix("./") in data else link[1], cell.source
         )
     clone = _clone_address()
-    text = _GUIDE.format(
+    text = _HOW_TO.format(
         due=f"**Due: {due}.**\n\n" * bool(due),
         source=f", which `git clone {clone}` gives you" if clone else ", which your instructor provides",
         data=f", with {', '.join(f'`{name}`' for name in data)} beside it," * bool(data),
     )
     role = {
         "grade": False,
-        "grade_id": "descent-guide",
+        "grade_id": GUIDE,
         "locked": True,
         "schema_version": 3,
         "solution": False,
         "task": False,
     }
-    guide = new_markdown_cell(text, id="descent-guide", metadata=from_dict({"nbgrader": role}))
+    guide = new_markdown_cell(text, id=GUIDE, metadata=from_dict({"nbgrader": role}))
     has_title = notebook.cells[0].cell_type == "markdown" and notebook.cells[0].source.lstrip().startswith(
         "# "
     )

@@ -17,6 +17,8 @@ from ..notebooks.material import material
 from ..notebooks.reading import is_edited, read_notebook
 
 MANIFEST = "descent.json"
+#: The id of the cell that tells a student how to install, work and hand in.
+GUIDE = "descent-guide"
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 _HIDDEN_TESTS = re.compile(r"[^\n]*BEGIN HIDDEN TESTS.*?END HIDDEN TESTS[^\n]*", re.DOTALL)
 
@@ -103,6 +105,11 @@ class Homework:
                 f"{folder} is not a homework folder: make one with `descent assign 04 --out hw1`."
             )
         return cls(folder.resolve(), record["assignment"], tuple(record["sheets"]), record.get("due", ""))
+
+    @property
+    def title(self) -> str:
+        """The name for people: the folder's, unless that has been renamed to something else."""
+        return self.root.name if safe_id(self.root.name) == self.name else self.name
 
     @cached_property
     def sheets(self) -> list[Sheet]:

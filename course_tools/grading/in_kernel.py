@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import contextlib
 import json
 import numbers
 import os
@@ -14,6 +15,7 @@ from types import ModuleType
 from typing import Any
 
 import psutil
+from ipykernel.kernelapp import launch_new_instance
 from IPython.core.interactiveshell import InteractiveShell
 
 import course_lib.checks  # noqa: F401  Loaded before a student's folder could offer another.
@@ -126,15 +128,24 @@ class _Examiner:
 examiner: _Examiner
 
 
-def begin(answers: list[str], folder: str, grader: int) -> None:
+def begin(answers: list[str], folder: str) -> None:
     global examiner
     examiner = _Examiner(answers, folder)
-    threading.Thread(target=_end_with, args=[psutil.Process(grader)], daemon=True).start()
 
 
-def _end_with(grader: psutil.Process) -> None:
+def serve() -> None:
+    """Be a kernel for the process whose id is the first argument. The rest go to ipykernel."""
+    threading.Thread(target=_end_with, args=[int(sys.argv.pop(1))], daemon=True).start()
+    # IPython puts the working folder back, after the standard library, as it is on the student's machine.
+    sys.path[:] = filter(None, sys.path)
+    launch_new_instance()
+
+
+def _end_with(grader: int) -> None:
     """If the command is killed outright, no student's loop may be left running."""
-    while grader.is_running() and grader.status() != psutil.STATUS_ZOMBIE:
-        time.sleep(1)
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(grader)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
     for process in [*psutil.Process().children(recursive=True), psutil.Process()]:
         process.kill()

@@ -132,9 +132,7 @@ class Kernel:
             if self._reply_to(self._client.kernel_info(), 1.0):
                 with contextlib.suppress(Empty):
                     self._client.get_iopub_msg(timeout=_TICK)
-                    ran = self._execute(
-                        f"{_HOOK}.begin({answers!r}, {str(folder)!r}, {os.getpid()})", _START_SECONDS
-                    )
+                    ran = self._execute(f"{_HOOK}.begin({answers!r}, {str(folder)!r})", _START_SECONDS)
                     cause = ran.stopped or ran.message
                     break
         if cause:
@@ -155,7 +153,15 @@ def open_kernel(folder: Path, answers: list[str], limits: Limits) -> Iterator[Ke
             ip=str(scratch / "s") if local else "127.0.0.1",
             key=secrets.token_hex(16).encode("ascii"),
         )
-        command = [python, "-m", "ipykernel_launcher", "-f", link, "--HistoryManager.enabled=False"]
+        command = [
+            python,
+            "-c",
+            f"{_HOOK}.serve()",
+            str(os.getpid()),
+            "-f",
+            link,
+            "--HistoryManager.enabled=False",
+        ]
         quiet = subprocess.DEVNULL
         process = subprocess.Popen(
             command,

@@ -11,6 +11,7 @@ from .gradebook import Marks
 from .homework import Homework, Sheet
 from .kernel import Limits
 from .marking_copy import write_marking_copy
+from .running import faults_of_the_key
 
 
 @dataclass
@@ -33,6 +34,16 @@ def read_entry(homework: Homework, student: str, sheet: Sheet) -> Entry:
         return Entry(answers=answers, marked_before_change=list(record.get("marked_before_change", {})))
     result = record.pop("result")
     return Entry(Result(**result | {"work": [Work(**work) for work in result["work"]]}), **record)
+
+
+def check_key(sheet: Sheet, homework: Homework, limits: Limits) -> dict[str, str]:
+    """The faults of the instructor's copy, which is run once for each version of it that has none."""
+    path = homework.root / ".descent" / f"{sheet.name}.json"
+    if read_record(path).get("sound") == sheet.version:
+        return {}
+    faults = faults_of_the_key(sheet, limits)
+    write_record(path, {"sound": None if faults else sheet.version})
+    return faults
 
 
 def bring_up_to_date(

@@ -85,9 +85,10 @@ def _row(run: Scored, index: int, sheet: Sheet, result: Result) -> list[Notebook
         return [answer, *[pointer] * (name_of(ours) in result.awaited and not row.is_theirs)]
     for step in (step for step in steps if step.kind in ("given", "test") and not step.tries):
         ours.outputs = _outputs(step, None) if not is_test(ours) or not step.ran else list(step.ran.outputs)
+    printed = "".join(step.ran.printed for step in steps if step.ran)
     points, diagnosis = result.tests.get(name_of(ours), (points_of(ours), ""))
     if points < points_of(ours):
-        ours.outputs.append(_error("Lost points", diagnosis))
+        ours.outputs.append(_error("Lost points", "" if diagnosis in printed else diagnosis))
     return [ours, *([_note("The student changed that cell to:"), *theirs] if row.is_theirs else [])]
 
 
@@ -104,7 +105,9 @@ def _outputs(step: Step, cell: Cell | None) -> list[NotebookNode]:
 
 
 def _error(name: str, message: str) -> NotebookNode:
-    return new_output("error", ename=name, evalue=message, traceback=[f"{name}: {message}"])
+    return new_output(
+        "error", ename=name, evalue=message, traceback=[f"{name}: {message}".removesuffix(": ")]
+    )
 
 
 def _theirs(cell: Cell, label: str = "") -> list[NotebookNode]:

@@ -63,7 +63,7 @@ class Report:
                 self._entrants.append((result.worst_case, student, "yes" if passes else "no"))
 
     def page(self, absent: int) -> str:
-        title = f"{self._homework.name}: what the class got wrong"
+        title = f"{self._homework.title}: what the class got wrong"
         parts = [f"<h1>{html.escape(title)}</h1>", self._spread(absent + self._empty)]
         parts += [self._exercises(sheet) for sheet in self._homework.sheets]
         return page(title, "".join([*parts, self._contest(), self._likenesses()]))
@@ -117,7 +117,7 @@ class Report:
             details += [
                 f"<h3>{inline(exercise.heading)}</h3>{table(['students', 'diagnosis'], rows)}"
             ] * bool(rows)
-        note = '<p class="caption">Diagnoses that differ only in their numbers are counted together, under one example.</p>'
+        note = '<p class="caption">Diagnoses that differ only in their numbers are counted together.</p>'
         head = table(["exercise", "full marks", "mean"], summary)
         return f"<h2>{inline(sheet.title)}</h2>{head}{''.join(details)}{note * bool(details)}"
 
@@ -138,7 +138,7 @@ class Report:
         ]
         ranked = [[place, name, f"{value:.4g}", passes] for value, (place, name, passes) in sorted(rows)]
         return (
-            f"<h2>The contest</h2><p>The exact worst case of each method after {contest.HORIZON} gradients, in units of "
+            f"<h2>The contest</h2><p>Each method's exact worst case after {contest.HORIZON} gradients, in units of "
             "LR². A method that is missing, takes more gradients, or does not fix its steps in advance has none.</p>"
             + table(["place", "method", "worst case", "passes the exercise"], ranked)
         )
@@ -157,10 +157,12 @@ class Report:
                         [inline(f"{sheet.name}, {exercise.heading}"), what, html.escape("; ".join(students))]
                     )
         about = (
-            "<p>Long answers that are the same once names, comments and layout are set aside. These are places to look, "
-            "and not findings: people who follow one hint can write one program. Short answers are not compared.</p>"
+            "<p>Long answers that are the same once names, comments and layout are set aside. "
+            "These are places to look, and not findings: people who follow one hint can write one program. "
+            "Short answers are not compared.</p>"
         )
-        return f"<h2>Places to look</h2>{about}{table(['exercise', 'matches', 'students'], rows) if rows else '<p>None.</p>'}"
+        listed = table(["exercise", "matches", "students"], rows) if rows else "<p>None.</p>"
+        return f"<h2>Places to look</h2>{about}{listed}"
 
 
 def _count(

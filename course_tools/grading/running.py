@@ -202,7 +202,11 @@ def _result(test: NotebookNode, ran: Ran) -> tuple[float, str]:
 
 
 def _repairs(rows: list[Placed], sheet: Sheet) -> Iterator[str]:
-    known = [(row, sheet.key.cells[row.place]) for row in rows if row.place is not None and not row.is_copy]
+    known = [
+        (row, sheet.key.cells[row.place])
+        for row in rows
+        if row.place is not None and sheet.given[row.place] and not row.is_copy
+    ]
     for row, original in known:
         if is_answer(original) and row.cell is None:
             yield f"answer cell '{name_of(original)}' is missing"

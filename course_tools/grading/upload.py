@@ -9,6 +9,7 @@ from pathlib import Path
 from course_lib import CourseError
 from course_lib._core.words import counted
 
+from ..markup import as_notebook
 from .dossier import Dossier
 from .gradesheet import Row, as_text, write_spreadsheet
 from .homework import Homework
@@ -35,13 +36,7 @@ def find_column(roster: Roster, homework: Homework, asked: str | None) -> int:
         and not _COMPUTED.search(heading)
         and (not roster.system or _takes_grades(heading, roster))
     }
-    names = (
-        [asked]
-        if asked
-        else ["Grade"]
-        if roster.system == "Moodle's worksheet"
-        else [homework.root.name, homework.name]
-    )
+    names = [asked] if asked else ["Grade"] if roster.system == "Moodle's worksheet" else [homework.title]
     found = [index for index, heading in grades.items() if heading.strip() in names] or [
         index
         for index, heading in grades.items()
@@ -115,7 +110,8 @@ def write_upload(
     most = sum(exercise.points for sheet in homework.sheets for exercise in sheet.exercises)
     if (possible := _points_possible(roster, column)) not in (None, most):
         print(
-            f"  That column is out of {possible:g}, but this homework is out of {most:g}: make them agree before you import."
+            f"  That column is out of {possible:g}, but this homework is out of {most:g}: "
+            "make them agree before you import."
         )
 
 
@@ -123,12 +119,16 @@ def write_feedback_zip(
     homework: Homework, dossiers: Iterable[Dossier], rows: Mapping[str, list[Row]], shown: Path
 ) -> None:
     """Each page under the name that its student's system expects, or else under the student's."""
-    draft, count = homework.root / ".feedback.zip.draft", 0
+    draft = homework.root / ".feedback.zip.draft"
     with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-        for count, dossier in enumerate(dossiers, 1):  # noqa: B007
-            archive.write(homework.root / rows[dossier.id][0].feedback, dossier.reply or f"{dossier.id}.html")
+        for dossier in dossiers:
+            page = (homework.root / rows[dossier.id][0].feedback).read_text(encoding="utf-8")
+            is_notebook = dossier.reply.endswith(".ipynb")
+            archive.writestr(
+                dossier.reply or f"{dossier.id}.html", as_notebook(page) if is_notebook else page
+            )
     os.replace(draft, homework.root / "feedback.zip")
-    print(f"Wrote {shown}, with {counted(count, 'page')} of feedback.")
+    print(f"Wrote {shown}, with {counted(len(rows), 'page')} of feedback.")
 
 
 def _takes_grades(heading: str, roster: Roster) -> bool:

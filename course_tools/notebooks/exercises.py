@@ -72,7 +72,7 @@ def exercises_of(sheet: NotebookNode) -> list[Exercise]:
     """An exercise runs from a heading to the next. Under the title alone, each answer begins one."""
     cells, starts, headed = sheet.cells, [0], False
     for place, cell in enumerate(cells[1:], 1):
-        if cell.cell_type == "markdown" and _HEADING.match(cell.source):
+        if _heading(cell):
             starts.append(place)
             headed = True
         elif not headed and (is_answer(cell) or is_task(cell)):
@@ -83,10 +83,14 @@ def exercises_of(sheet: NotebookNode) -> list[Exercise]:
     found: list[Exercise] = []
     for start, end in zip(starts, [*starts[1:], len(cells)]):
         if graded := [cell for cell in cells[start:end] if is_graded(cell)]:
-            heading = cells[start].cell_type == "markdown" and _HEADING.match(cells[start].source)
+            heading = _heading(cells[start])
             title = heading[2] if heading else name_of(next(filter(is_answer, cells[start:end]), graded[0]))
             found.append(Exercise(len(found) + 1, title, tuple(cells[start:end]), range(start, end)))
     return found
+
+
+def _heading(cell: NotebookNode) -> re.Match[str] | None:
+    return _HEADING.match(cell.source) if cell.cell_type == "markdown" and not is_answer(cell) else None
 
 
 def parsed(source: str) -> ast.Module | None:
@@ -124,7 +128,7 @@ def choose(sheet: NotebookNode, numbers: Collection[int], name: str) -> tuple[No
         ]
         for cell in texts:
             cell.source = _MENTION.sub(lambda said: said[1] + renumbered.get(said[2], said[2]), cell.source)
-        if texts and (heading := _HEADING.match(texts[0].source)) and heading[1]:
+        if texts and (heading := _heading(texts[0])) and heading[1]:
             texts[0].source = texts[0].source.replace(heading[1], renumbered[str(exercise.number)], 1)
     dropped = {place for each in exercises if each.number not in kept for place in each.places}
     chosen.cells = [cell for place, cell in enumerate(chosen.cells) if place not in dropped]

@@ -1,6 +1,5 @@
 """The course in real JupyterLab and Chromium."""
 
-import os
 import re
 import shutil
 from importlib.metadata import distribution
@@ -8,7 +7,7 @@ from importlib.metadata import distribution
 import pytest
 from lab import CHROMIUM, NO_CHROMIUM, PATIENCE_MS, open_lab
 from playwright.sync_api import expect
-from support import ROOT, prose, without_code
+from support import ROOT, needs, prose, without_code
 
 PIXELS = """async image => {
   await image.decode();
@@ -51,8 +50,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def lab(folder):
-    if not CHROMIUM:
-        (pytest.fail if os.environ.get("DESCENT_REQUIRE_BROWSER") else pytest.skip)(NO_CHROMIUM)
+    needs(CHROMIUM, NO_CHROMIUM)
     with open_lab(folder) as lab:
         yield lab
 

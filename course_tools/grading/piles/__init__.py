@@ -66,16 +66,13 @@ def read_pile(
         _require_one_reading(claims, systems, tops, homework)
     names = sorted({name.title() for name in systems.values()})
     rest = {top: tops[top] for top in tops if top not in claims}
-    outside = f"not named as the rest of the {names[0]} download is" if names else ""
     students: dict[str, Student] = {}
     receipts = []
     for top, found in (claims | plain.claims(rest, homework)).items():
         receipts += [top] * all(claim.own_name is None for claim in found)
         for claim in found:
             student = students.setdefault(claim.key, Student(claim, systems.get(top, "")))
-            student.notes = list(
-                dict.fromkeys(filter(None, [*student.notes, claim.note, doubt, outside * (top in rest)]))
-            )
+            student.notes = list(dict.fromkeys(filter(None, [*student.notes, claim.note, doubt])))
             for entry in (entry for entry in tops[top] if entry.is_file and claim.own_name is not None):
                 name = "/".join(filter(None, [claim.own_name, *entry.parts[1:]]))
                 student.items.append(Item(name or top, "/".join([*wrappers, *entry.parts]), entry, claim))

@@ -30,5 +30,14 @@ def _claim(match: re.Match[str]) -> Claim:
         ids={"canvas": match["id"]} if match["id"] else {},
         upload=int(match["upload"] or 0),
         late=bool(match["late"] or match["secret_late"]),
-        reply=f"{match.string[: match.start('rest')]}feedback.html" if match["rest"] else "",
+        reply=_reply(match) if match["rest"] else "",
+    )
+
+
+def _reply(match: re.Match[str]) -> str:
+    """Canvas finds the upload by the numbers, and gives the reply that upload's name. So a notebook gets a notebook."""
+    return (
+        match.string
+        if match["rest"].endswith(".ipynb")
+        else f"{match.string[: match.start('rest')]}feedback.html"
     )

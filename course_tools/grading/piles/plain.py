@@ -75,6 +75,8 @@ def _bare(top: str) -> str:
 
 def _owner(name: str, sheets: list[str], homework: Homework) -> str:
     """The name without the sheet's title or number at either end."""
+    if is_impersonal(name, homework):
+        return name
     numbers = [
         rf"(?:(?:sheet|ex|ch)[ _-]?0?{int(sheet[:2])}|{sheet[:2]})"
         for sheet in sheets
