@@ -1,5 +1,7 @@
 """Grade one student on one sheet: run each attempt, choose the one that counts, and account for all the rest."""
 
+import ast
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -19,6 +21,7 @@ from .running import Scored, cells_of, score, workplace
 # What a browser or Canvas adds to the name of a file that it has seen before.
 _AGAIN = re.compile(r"( ?\(\d+\)|-\d{1,2})(?=\.\w+$)")
 _MOST_NAMED = 12
+_SENTENCE = 5
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,10 @@ def grade_sheet(
 ) -> tuple[Result, Scored | None]:
     """With the result comes the run to put before the marker, if there is anything to see."""
     attempts, others = files_for(dossier, sheet)
-    readable = [file for file in others if file.fault != WRONG_SHEET and not file.name.endswith(".py")]
+    # A module beside a notebook is run. Alone, it may be the notebook, exported.
+    readable = [
+        file for file in others if file.fault != WRONG_SHEET and not (attempts and file.name.endswith(".py"))
+    ]
     runs: dict[str, Scored] = {}
     for file in attempts:
         if file.digest not in runs:
@@ -139,12 +145,30 @@ def _work(run: Scored, sheet: Sheet, file: str = "") -> Iterator[Work]:
             original = None if row.place is None else sheet.key.cells[row.place]
             answers_in_code = original is not None and is_answer(original) and not is_written(original)
             kind = "code" if answers_in_code and original and original.cell_type == "code" else row.cell.kind
-            tree = parsed(row.cell.source) if kind == "code" else None
-            in_a_written_part = exercise is not None and "written" in exercise.kind
-            is_prose = not (tree and tree.body) or in_a_written_part or bool(row.cell.pictures)
+            if kind == "code" and not answers_in_code:
+                in_a_written_part = exercise is not None and "written" in exercise.kind
+                is_prose = in_a_written_part or bool(row.cell.pictures) or _holds_prose(row.cell.source)
+            else:
+                is_prose = kind != "code"
             number = exercise.number if exercise else 0
-            is_prose &= not (answers_in_code and kind == "code")
             yield Work(number, kind, row.cell.source, row.cell.pictures, is_prose, file)
+
+
+def _holds_prose(source: str) -> bool:
+    """Whether a code cell is no program, or has a sentence in a comment or a string outside its functions."""
+    tree = parsed(source)
+    if not tree or not tree.body:
+        return True
+    outside = [
+        node
+        for statement in tree.body
+        if not isinstance(statement, ast.FunctionDef)
+        for node in ast.walk(statement)
+    ]
+    texts = [node.value for node in outside if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+    return any(
+        len(text.split()) >= _SENTENCE for text in [*texts, *re.findall(r"^#.*", source, re.MULTILINE)]
+    )
 
 
 def _await_marks(result: Result, run: Scored, sheet: Sheet, readable: list[Kept]) -> None:
@@ -209,4 +233,5 @@ def _beside(attempt: Kept, others: list[Kept], dossier: Dossier, homework: Homew
 
 
 def _portable(name: str) -> str:
-    return "/".join(re.sub(r'[\x00-\x1f<>:"\\|?*]', "_", part)[-100:] for part in name.split("/"))
+    parts = (re.sub(r'[\x00-\x1f<>:"\\|?*]', "_", part)[-60:] for part in name.split("/"))
+    return os.fsdecode("/".join(parts).encode("utf-8", "replace"))

@@ -16,7 +16,7 @@ from course_lib import CourseError, __version__
 
 from ..files import write_whole
 from ..notebooks.exercises import is_test, name_of, points_of
-from ..notebooks.material import CHECKOUT
+from ..notebooks.material import CHECKOUT, material
 from .attempts import grade_sheet
 from .dossier import Dossier, take_in
 from .homework import MANIFEST, Homework
@@ -130,6 +130,12 @@ def _wheel() -> bytes:
         for package in ("course_lib", "course_tools")
         for path in sorted((CHECKOUT / package).rglob("*"))
         if path.is_file() and "__pycache__" not in path.parts
+    }
+    data = f"descent_course-{__version__}.data/data/share/descent"
+    files |= {
+        f"{data}/{name}": path.read_bytes()
+        for name, path in material().items()
+        if name.startswith("exercises/")
     }
     about = f"descent_course-{__version__}.dist-info"
     needs = [

@@ -28,9 +28,11 @@ def feedback_page(title: str, sheets: Sequence[tuple[Sheet, Row, Result, Mapping
 
 
 def _sheet(sheet: Sheet, row: Row, result: Result, marks: Mapping[str, Mark]) -> str:
-    remarks = "".join(
-        f"<li>{html.escape(note)}</li>" for note in [*result.notes, *["late"] * bool(row.is_late)]
-    )
+    flags = {
+        "late": row.is_late,
+        "this sheet could not be graded yet, so its points are not final": row.has_failed,
+    }
+    remarks = "".join(f"<li>{html.escape(note)}</li>" for note in [*result.notes, *filter(flags.get, flags)])
     summary = [
         [f'<a href="#{sheet.name}-{each.number}">{inline(each.heading)}</a>', _points(each, marks)]
         for each in sheet.exercises

@@ -17,14 +17,14 @@ from ..notebooks.sheets import check_roles
 from .dossier import Dossier, enrol, stored_dossiers, take_in
 from .feedback import feedback_page
 from .gradebook import Marks, open_marks
-from .gradesheet import Row, require_replaceable, write_gradesheet
+from .gradesheet import KEY_FAILS, NOT_GRADED, Row, require_replaceable, write_gradesheet
 from .homework import Homework, Sheet, safe_id
 from .kernel import INTERRUPTED, Limits
 from .ledger import bring_up_to_date, check_key, enter_marks, hand_on, read_entry
 from .piles import Pile, Student, read_pile
 from .piles.listing import files_in
 from .report import Report
-from .roster import Matching, Roster, match, read_roster
+from .roster import Matching, Person, Roster, match, read_roster
 from .upload import find_column, write_feedback_zip, write_upload
 
 _OUR_FOLDERS = ("submitted", "autograded", "feedback", "source", "release", ".descent")
@@ -50,6 +50,10 @@ def grade(request: Request) -> None:
     roster, column = _check(request, homework)
     dossiers = stored_dossiers(homework)
     with files_in(request.submissions) as entries:
+        ours = {path.resolve() for path in (request.out, request.upload, request.roster) if path}
+        entries = [
+            entry for entry in entries if request.submissions.resolve().joinpath(*entry.parts) not in ours
+        ]
         known = {dossier.key or dossier.name for dossier in dossiers.values() if not dossier.dissolved}
         pile = read_pile(entries, request.submissions, homework, request.layout, known)
         students = enrol(pile.students, dossiers)
@@ -66,7 +70,7 @@ def grade(request: Request) -> None:
                 hand_on(dossiers[name], their_heirs, homework, marks)
             dossiers = {name: dossier for name, dossier in dossiers.items() if not dossier.dissolved}
             rows, report = _write_pages(homework, dossiers, matching, notes, marks)
-    absent = [_absent(homework, person.name, person.id) for person in matching.absent]
+    absent = [_absent(homework, person, matching) for person in matching.absent]
     table = sorted([*rows.values(), *absent], key=lambda each: each[0].student.casefold())
     write_gradesheet(request.out, (row for each in table for row in each))
     write_whole(homework.root / "report.html", report.page(len(absent)))
@@ -92,7 +96,7 @@ def _check(request: Request, homework: Homework) -> tuple[Roster | None, int]:
         )
     pile = request.submissions.resolve()
     outputs = {"--out": request.out} | ({"--upload": request.upload} if request.upload else {})
-    if any(path.resolve().is_relative_to(pile) for path in (homework.root, *outputs.values())) or any(
+    if homework.root.is_relative_to(pile) or any(
         pile.is_relative_to(homework.root / name) for name in _OUR_FOLDERS
     ):
         raise CourseError(
@@ -172,7 +176,7 @@ def _run_everyone(
                 bring_up_to_date(dossier, sheet, homework, request.limits, again=request.again)
                 yield sheet, passed_over.get(sheet.name, "")
             except Exception as failure:  # Whatever one sheet does, the batch goes on.
-                yield sheet, f"not graded: {failure if isinstance(failure, CourseError) else repr(failure)}"
+                yield sheet, f"{NOT_GRADED}: {failure if isinstance(failure, CourseError) else repr(failure)}"
 
     notes = {}
     INTERRUPTED.clear()
@@ -183,7 +187,7 @@ def _run_everyone(
                 dossier = running[done]
                 for sheet, note in done.result():
                     notes[dossier.id, sheet.name] = [*[note] * bool(note), *faults[sheet.name]]
-                    if not note.startswith("not graded"):
+                    if not note.startswith(NOT_GRADED):
                         enter_marks(dossier, sheet, homework, marks)
                     row = Row.of(
                         sheet, read_entry(homework, dossier.id, sheet), marks.read(dossier.id, sheet)
@@ -204,7 +208,7 @@ def _faults(sheet: Sheet, homework: Homework, request: Request) -> list[str]:
     faults = check_key(sheet, homework, request.limits)
     for fault in faults.values():
         print(f"The key of {sheet.name} does not earn full marks. {fault}")
-    return [f"the instructor's key itself fails '{name}'" for name in faults]
+    return [f"{KEY_FAILS} '{name}'" for name in faults]
 
 
 def _write_pages(
@@ -259,5 +263,9 @@ def _is_late(row: Row, due: str, by_the_roster: bool | None) -> bool | None:
     return handed > deadline.astimezone()
 
 
-def _absent(homework: Homework, name: str, number: str) -> list[Row]:
-    return [replace(Row.empty(sheet), student=name, id=number) for sheet in homework.sheets]
+def _absent(homework: Homework, person: Person, matching: Matching) -> list[Row]:
+    perhaps = " or ".join(f"'{name}'" for name in matching.perhaps.get(person, []))
+    notes = ("not submitted" + f", unless {perhaps} is theirs" * bool(perhaps),)
+    return [
+        replace(Row.empty(sheet), student=person.name, id=person.id, notes=notes) for sheet in homework.sheets
+    ]

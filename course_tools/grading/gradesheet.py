@@ -23,6 +23,7 @@ _FORMAT_1 = [
     *("written_score", "written_max", "awaiting_marks", "total", "feedback"),
 ]
 COLUMNS = [*_FORMAT_1, "id", "submitted_at", "late", "comments"]
+NOT_GRADED, KEY_FAILS = "not graded", "the instructor's key itself fails"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +83,10 @@ class Row:
     @property
     def total(self) -> float:
         return self.score + self.written_score
+
+    @property
+    def has_failed(self) -> bool:
+        return any(note.startswith((NOT_GRADED, KEY_FAILS)) for note in self.notes)
 
     @property
     def late(self) -> str:

@@ -20,9 +20,9 @@ class Entry:
     #: Digests of what the result was made from, and of the marker's copy.
     ran: str | None = None
     copy: str = ""
-    #: The result's digests when the marks were last entered, and the cells whose answers changed under a mark.
+    #: The result's digests when the marks were last entered, and the marks whose answers have changed since.
     answers: dict[str, list[str]] = field(default_factory=dict)
-    marked_before_change: list[str] = field(default_factory=list)
+    marked_before_change: dict[str, float | None] = field(default_factory=dict)
     #: The best score of an attempt that a later pile replaced.
     replaced_score: float = 0.0
 
@@ -31,7 +31,7 @@ def read_entry(homework: Homework, student: str, sheet: Sheet) -> Entry:
     record = read_record(_path(homework, student, sheet))
     if record.pop("format", 1) == 1:
         answers = {name: [each] for name, each in record.get("answers", {}).items()}
-        return Entry(answers=answers, marked_before_change=list(record.get("marked_before_change", {})))
+        return Entry(answers=answers, marked_before_change=record.get("marked_before_change", {}))
     result = record.pop("result")
     return Entry(Result(**result | {"work": [Work(**work) for work in result["work"]]}), **record)
 
@@ -80,12 +80,13 @@ def enter_marks(dossier: Dossier, sheet: Sheet, homework: Homework, marks: Marks
         name for name in marked if not _is_same(entry.answers.get(name), entry.result.digests.get(name))
     ]
     marks.enter(dossier.id, dossier.name, sheet, entry.result, changed)
-    flagged = sorted(
-        {
-            *changed,
-            *(name for name in entry.marked_before_change if name in marked and before[name].unresolved),
-        }
-    )
+    # The flag stays until the marker gives another mark, or presses Resolve.
+    unseen = [
+        name
+        for name in marked
+        if before[name].unresolved and entry.marked_before_change.get(name, -1) == before[name].score
+    ]
+    flagged = {name: before[name].score for name in sorted({*changed, *unseen})}
     if (entry.answers, entry.marked_before_change) != (entry.result.digests, flagged):
         entry.answers, entry.marked_before_change = entry.result.digests, flagged
         write_record(_path(homework, dossier.id, sheet), asdict(entry))

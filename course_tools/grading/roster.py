@@ -59,6 +59,8 @@ class Matching:
     people: dict[str, Person] = field(default_factory=dict)
     doubts: dict[str, tuple[str, str]] = field(default_factory=dict)
     absent: list[Person] = field(default_factory=list)
+    #: The submissions that could be each person's.
+    perhaps: dict[Person, list[str]] = field(default_factory=dict)
 
 
 def plain(text: str) -> str:
@@ -147,6 +149,8 @@ def match(dossiers: Iterable[Dossier], roster: Roster | None) -> Matching:
             ),
             set(),
         )
+        for person in found:
+            matching.perhaps.setdefault(person, []).append(dossier.key or dossier.name)
         if len(found) == 1:
             claimed[found.pop()].append(dossier)
         else:

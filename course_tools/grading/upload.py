@@ -75,11 +75,7 @@ def write_upload(
     unmarked = failed = zeros = 0
     for name, person in matching.people.items():
         is_unmarked = any(row.awaiting_marks for row in rows[name])
-        has_failed = any(
-            note.startswith(("not graded", "the instructor's key"))
-            for row in rows[name]
-            for note in row.notes
-        )
+        has_failed = any(row.has_failed for row in rows[name])
         total = as_text(sum(row.total for row in rows[name])).replace(".", "," if uses_commas else ".")
         table[person.row][column] = "" if is_unmarked or has_failed else total
         unmarked, failed = unmarked + is_unmarked, failed + has_failed

@@ -169,6 +169,8 @@ def test_the_sublevel_bound_lies_just_above_its_recurrence():
         gaps.append(np.min((1 - share) * gaps[-1] + L / 2 * (share * D) ** 2))
     ratios = gaps[1:] / theorems.proximal_sublevel.bound(k=np.arange(2, 401), L=L, D=D)
     assert ratios[-1] > 0.97 and ratios.max() < 1
+    # A share is blind to a shift of k.
+    assert theorems.proximal_sublevel.bound(k=5, L=L, D=D) == pytest.approx(6)
 
 
 def test_strong_convexity_may_come_from_the_regulariser():

@@ -262,6 +262,9 @@ def test_bounds_on_the_path_are_sharp():
     assert_tight(theorems.central_path_gap, path, at_least=0.997)
     assert_tight(theorems.path_cost_norm, path, at_least=0.99)
     assert_tight(theorems.near_path_gap, path, at_least=0.98)
+    # A share is blind to the small terms that allow for being off the path.
+    assert theorems.path_cost_norm.curve(path)[1] == pytest.approx(20.1)
+    assert theorems.near_path_gap.curve(path)[1] == pytest.approx(406.03)
 
 
 def test_the_rate_has_its_constants_and_can_fail():

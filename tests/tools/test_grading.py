@@ -182,6 +182,8 @@ def ways_to_prove(notebook, files, words):
         lambda: after(notebook, "proof", f"md {words}") and words,
         lambda: after(notebook, "best-step-task", f"md {words}") and words,
         lambda: after(notebook, "best-step-task", f"# {words}") and words,
+        lambda: after(notebook, "descent", f"%%markdown\n{words}") and words,
+        lambda: after(notebook, "descent", f"proof = '{words}'") and words,
         lambda: after(notebook, "proof", copied(notebook, "proof", words)) and words,
         lambda: file("IMG 1.PNG", photo(), picture),
         lambda: file("proof.pdf", photo("pdf"), "proof.pdf"),
@@ -198,7 +200,7 @@ def ways_to_prove(notebook, files, words):
 @pytest.mark.parametrize("seed", range(2))
 def test_whatever_students_do_to_a_right_answer_it_keeps_its_points_and_the_proof_is_seen(course, seed):
     rng, expected = random.Random(seed), {}
-    for number in range(16):
+    for number in range(18):
         notebook, files = answered(course, *CODE), {}
         edits = harmless_edits(notebook, files, rng)
         for index in sorted(rng.sample(range(len(edits)), rng.randint(1, 4))):

@@ -63,7 +63,7 @@ def shell(commands, folder):
 
 def test_a_link_lays_out_the_course_and_a_later_pull_keeps_answers(hub, tmp_path):
     repository = tmp_path / "class"
-    shell(re.search(r"```sh\n(descent init.*?)git remote", RECIPE, re.DOTALL)[1], tmp_path)
+    shell(re.search(r"```sh\n +(descent init.*?)git remote", RECIPE, re.DOTALL)[1], tmp_path)
     link = (
         re.search(r"https://HUB/\S+", RECIPE)[0]
         .replace("https://HUB", hub)

@@ -160,6 +160,11 @@ def test_every_file_of_a_random_pile_has_its_true_owner(tmp_path, system, seed):
             {"x_1_14_a.ipynb": A, "x_1_14_b.ipynb": A},
             {"x_1_14_a": ["x_1_14_a.ipynb"], "x_1_14_b": ["x_1_14_b.ipynb"]},
         ),
+        (
+            {"lee--kim_101_9001_a.ipynb": A, "lee--kim_101_9001_a (1).ipynb": A, "cho_102_9002_a.ipynb": A},
+            {"lee--kim 101": ["a (1).ipynb", "a.ipynb"], "cho 102": ["a.ipynb"]},
+        ),
+        ({"Blatt 1_ab_Versuch_2026-02-01-21-26-03_a.ipynb": A}, {"ab": ["a.ipynb"]}),
         ({"week3/s1.ipynb": A, "week3/s2.ipynb": A}, {"s1": ["s1.ipynb"], "s2": ["s2.ipynb"]}),
         ({"all.zip": zipped({"ann/a.ipynb": A, "bo/a.ipynb": A})}, {"ann": ["a.ipynb"], "bo": ["a.ipynb"]}),
         ({"ann/draft.ipynb": A, "ann/final v2.ipynb": A}, {"ann": ["draft.ipynb", "final v2.ipynb"]}),
@@ -186,10 +191,10 @@ def test_plain_piles(tmp_path, files, expected):
 
 
 def test_two_readings_are_never_chosen_between_silently(tmp_path):
-    files = {"hw_1_2001_ann.ipynb": A, "hw_1_2002_bob.ipynb": A}
+    files = {"hw_1_2001_ann.ipynb": A, "hw_1_2002_bob.ipynb": A, "hw_2_2003_cy.ipynb": A}
     with pytest.raises(CourseError, match="--layout canvas or --layout files"):
         read(tmp_path, files)
-    assert [len(owners(tmp_path, files, layout=layout)) for layout in ("canvas", "files")] == [1, 2]
+    assert [len(owners(tmp_path, files, layout=layout)) for layout in ("canvas", "files")] == [2, 3]
     with pytest.raises(CourseError, match="No name .* Moodle"):
         read(tmp_path, files, layout="moodle")
     files = {"cy/a.ipynb": A, "cy/b.ipynb": A}

@@ -98,6 +98,8 @@ def _by_systems(tops: Tops, layout: str | None) -> tuple[Claims, dict[str, str]]
     for name, system in _SYSTEMS.items():
         if layout in (None, name):
             found = system.claims({top: tops[top] for top in tops if top not in claims})
+            if system is canvas and layout is None and not canvas.is_consistent(found):
+                continue
             claims |= found
             systems |= dict.fromkeys(found, name)
     return claims, systems
@@ -106,14 +108,14 @@ def _by_systems(tops: Tops, layout: str | None) -> tuple[Claims, dict[str, str]]
 def _require_one_reading(claims: Claims, systems: dict[str, str], tops: Tops, homework: Homework) -> None:
     """`hw_1_2001_ann` and `hw_1_2002_bob` are two people, or two uploads to Canvas by one who is called hw."""
     found = {top: claims[top][0] for top in claims if systems[top] == "canvas"}
-    if len({claim.key for claim in found.values()}) != 1 or any(claim.late for claim in found.values()):
+    if len({claim.name for claim in found.values()}) != 1 or any(claim.late for claim in found.values()):
         return
     named = {
         top: claim
         for top, claim in found.items()
         if not plain.is_impersonal(Path(claim.own_name or "").stem, homework)
     }
-    sheets = [sheet for top in named for sheet in set(plain.sheets_of(tops[top], homework))]
+    sheets = [(named[top].key, sheet) for top in named for sheet in set(plain.sheets_of(tops[top], homework))]
     if len(sheets) > len(set(sheets)):
         raise CourseError(
             f"{' and '.join(map(repr, list(named)[:2]))} may be one student's uploads to Canvas, or two students' "

@@ -1,4 +1,7 @@
-"""Blackboard names a file TASK_USER_attempt_TIME_FILE, and adds a receipt TASK_USER_attempt_TIME.txt."""
+"""Blackboard names a file TASK_USER_attempt_TIME_FILE, and adds a receipt TASK_USER_attempt_TIME.txt.
+
+The word "attempt" is in the language of the site.
+"""
 
 import os
 import re
@@ -7,7 +10,7 @@ from ...files import decoded
 from .claim import Claim, Claims, Tops
 
 _NAME = re.compile(
-    r"(?P<who>.+_.+?)_attempt_(?P<day>\d{4}-\d\d-\d\d)-(?P<clock>\d\d-\d\d-\d\d)(?:_(?P<rest>.+)|\.txt)"
+    r"(?P<who>.+_.+?)_[^\W\d_]+_(?P<day>\d{4}-\d\d-\d\d)-(?P<clock>\d\d-\d\d-\d\d)(?:_(?P<rest>.+)|\.txt)"
 )
 _USER = re.compile(r"^Name: *(?P<name>.*?) *\((?P<user>[^()]+)\)\s*$", re.MULTILINE)
 _FORM = re.compile(

@@ -1,24 +1,29 @@
 """Canvas names a file NAME[_LATE]_USER_UPLOAD_FILE, or [LATE_]anon_ID_UPLOAD_FILE (its lib/content_zipper.rb)."""
 
 import re
-from collections import Counter
 
 from .claim import Claim, Claims, Tops
 
 _NAME = re.compile(
-    r"(?:(?P<secret_late>LATE_)?anon_(?P<secret>[A-Za-z0-9]{5})|(?P<name>\w+?)_(?P<late>(?i:late)_)?(?P<id>[1-9]\d*))"
+    r"(?:(?P<secret_late>LATE_)?anon_(?P<secret>[A-Za-z0-9]{5})|(?P<name>.+?)_(?P<late>(?i:late)_)?(?P<id>[1-9]\d*))"
     r"_(?:(?P<upload>[1-9]\d*)_(?P<rest>.+)|(?P<entry>(?:text|link)\.html))"
 )
 
 
 def claims(tops: Tops) -> Claims:
-    """Ordinary names can have this form, so it is believed only if the numbers behave as Canvas's do."""
-    found = {top: match for top in tops if (match := _NAME.fullmatch(top))}
-    uploads = Counter(match["upload"] for match in found.values() if match["upload"])
-    names = {(match["id"], match["name"]) for match in found.values()}
-    if max(uploads.values(), default=0) > 1 or len(names) > len(dict(names)):
-        return {}
-    return {top: [_claim(match)] for top, match in found.items()}
+    return {top: [_claim(match)] for top in tops if (match := _NAME.fullmatch(top))}
+
+
+def is_consistent(found: Claims) -> bool:
+    """Ordinary names can have this form too. On Canvas an upload's number means one file, and a user's one name."""
+    every = [claim for (claim,) in found.values()]
+    uploads = {
+        (claim.upload, claim.key + re.sub(r"( ?\(\d+\))?(\.\w+)*$", "", claim.own_name or ""))
+        for claim in every
+        if claim.upload
+    }
+    users = {(claim.ids["canvas"], claim.name) for claim in every if claim.ids}
+    return len(uploads) == len(dict(uploads)) and len(users) == len(dict(users))
 
 
 def _claim(match: re.Match[str]) -> Claim:

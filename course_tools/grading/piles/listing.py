@@ -21,7 +21,7 @@ MOST_FILE_BYTES = 50 * 10**6
 
 # What systems and editors leave behind, and nobody hands in.
 _LITTER = re.compile(
-    r"\._.*|\.DS_Store|__MACOSX|Thumbs\.db|desktop\.ini|__pycache__|\.git|\.venv|\.descent\.json|\.virtual_documents"
+    r"\._.*|\.DS_Store|__MACOSX|Thumbs\.db|desktop\.ini|__pycache__|\.git|\.venv|\.descent.*\.json|\.virtual_documents"
 )
 _UNREADABLE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
