@@ -90,7 +90,7 @@ def sheets_in(cells: list[Cell], sheets: Sequence[Sheet]) -> list[str]:
         candidates = (
             [cell for cell in cells if cell.grade_id in ids] if any(c.grade_id for c in cells) else cells
         )
-        return any(_defines(cell, name) for cell in candidates for name in sheet.answer_names)
+        return any(defines(cell, name) for cell in candidates for name in sheet.answer_names)
 
     return [sheet.name for sheet in [*filter(shares_text, sheets)] or filter(has_answers, sheets)]
 
@@ -148,10 +148,10 @@ def _lost_answer(rows: list[Placed], place: int, sheet: Sheet) -> int | None:
     end = next((i for i, row in enumerate(rows) if i > start and row.place is not None), len(rows))
     under_task = [index for index in free if start < index < end]
     if original.cell_type == "code" and (function := re.search(r"^def (\w+)", original.source, re.MULTILINE)):
-        found = [index for index in free if _defines(free[index], function[1])]
+        found = [index for index in free if defines(free[index], function[1])]
         return max([index for index in found if index in under_task] or found, default=None)
     return max(under_task, key=lambda index: len(free[index].source), default=None)
 
 
-def _defines(cell: Cell, name: str) -> bool:
+def defines(cell: Cell, name: str) -> bool:
     return cell.kind == "code" and bool(re.search(rf"^(def {name}\b|{name} *=)", cell.source, re.MULTILINE))

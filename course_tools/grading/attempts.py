@@ -21,7 +21,7 @@ from .running import Scored, cells_of, score, workplace
 # What a browser or Canvas adds to the name of a file that it has seen before.
 _AGAIN = re.compile(r"( ?\(\d+\)|-\d{1,2})(?=\.\w+$)")
 _MOST_NAMED = 12
-_SENTENCE = 5
+_SENTENCE, _PARAGRAPH = 5, 40
 
 
 @dataclass(frozen=True)
@@ -96,9 +96,11 @@ def grade_sheet(
         result = Result(
             tests=run.tests, notes=[*run.notes, *remarks, *blank, *_named(others)], attempt=chosen.digest
         )
-    result.time, result.late, result.worst_case = chosen.time, chosen.late, run.measured
+    # A scan that came after the notebook is as much a part of the work.
+    last = max([chosen, *readable], key=lambda file: (file.when or 0, bool(file.late)))
+    result.time, result.late, result.worst_case = last.time, last.late, run.measured
     result.work = list(_work(run, sheet))
-    for file in attempts:
+    for file in (file for file in attempts if not file.is_key):
         present = [(work.source, work.pictures) for work in result.work]
         theirs = _work(runs[file.digest], sheet, file.name)
         result.work += [
@@ -109,25 +111,33 @@ def grade_sheet(
 
 
 def _choose(attempts: list[Kept], runs: dict[str, Scored], sheet: Sheet) -> tuple[Kept, list[str]]:
-    """The latest answered attempt where the system says which that is, and otherwise the best."""
+    """The latest answered attempt where the system or a later pile says which that is, and otherwise the best."""
 
     def is_later(one: Kept, other: Kept) -> bool:
         if one.when and other.when:
             return one.when > other.when
-        return one.upload > other.upload > 0 and _AGAIN.sub("", one.name) == _AGAIN.sub("", other.name)
+        if one.upload and other.upload and _AGAIN.sub("", one.name) == _AGAIN.sub("", other.name):
+            return one.upload > other.upload
+        return one.pile > other.pile
 
     def merit(file: Kept) -> tuple[float, int, float, str]:
         run = runs[file.digest]
         return run.score, sum(work.is_prose for work in _work(run, sheet)), file.modified, file.name
 
-    answered = [file for file in attempts if sheet.name in file.answered] or attempts
-    current = [file for file in answered if not any(is_later(other, file) for other in answered)]
+    # A student who hands in the whole course folder hands in the published solutions with it.
+    own = [file for file in attempts if not file.is_key] or attempts
+    answered = [file for file in own if sheet.name in file.answered] or own
+    current = [file for file in answered if not any(is_later(other, file) for other in answered)] or answered
     chosen = max(current, key=merit)
+    # An earlier attempt that the chosen one only adds to needs no word.
+    attempts = [file for file in attempts if file.pile >= chosen.pile or not {*file.cells} <= {*chosen.cells}]
     if len(attempts) == 1:
         return chosen, []
     rule = "the order is not certain, so the best" if len(current) > 1 else "the latest answered one"
     rest = ", ".join(
-        f"{_label(file)} scored {runs[file.digest].score:g}" for file in attempts if file is not chosen
+        f"{_label(file)} {'is the published solution' if file not in own else f'scored {runs[file.digest].score:g}'}"
+        for file in attempts
+        if file is not chosen
     )
     return chosen, [f"{len(attempts)} attempts: {rule}, {_label(chosen)}, counts ({rest})"]
 
@@ -186,6 +196,10 @@ def _await_marks(result: Result, run: Scored, sheet: Sheet, readable: list[Kept]
         if work.is_prose and (work.file or (work.source, work.pictures) not in typed)
     ]
     left_over = [*map(asdict, loose), *(file.digest or file.name for file in readable)]
+    comments = [" ".join(re.findall(r"#.*", work.source)) for work in result.work if work.kind == "code"]
+    in_comments = any(
+        len(text.split()) >= _PARAGRAPH or re.search(r"(?i)\bpro(of|ve)", text) for text in comments
+    )
     for exercise in sheet.exercises:
         for place, original in zip(exercise.places, exercise.cells):
             name, cell = name_of(original), answers.get(place)
@@ -199,7 +213,7 @@ def _await_marks(result: Result, run: Scored, sheet: Sheet, readable: list[Kept]
                     digest(cell.source if cell else ""),
                     digest(cell and cell.pictures, left_over),
                 ]
-                if left_over or cells[place].is_theirs or is_task(original):
+                if left_over or in_comments or cells[place].is_theirs or is_task(original):
                     result.awaited.append(name)
     if loose and not result.awaited:
         result.notes.append(
@@ -222,7 +236,7 @@ def _beside(attempt: Kept, others: list[Kept], dossier: Dossier, homework: Homew
     """The student's other files, by the names that their notebook knows. Those sent with this attempt win."""
     files = sorted(
         (file for file in others if file.digest),
-        key=lambda f: (f.time == attempt.time, f.when or 0, f.upload),
+        key=lambda f: (f.time == attempt.time, f.when or 0, f.pile, f.upload),
     )
     copies = {_portable(file.name): dossier.copy_of(file, homework) for file in files}
     copies = {_AGAIN.sub("", name): path for name, path in copies.items()} | copies

@@ -2,7 +2,6 @@
 
 import html
 import re
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -33,10 +32,14 @@ class Kept:
     late: bool | None
     digest: str = ""
     fault: str = ""
-    is_notebook: bool = False
     #: The sheets of which it is a copy, and those of them in which something is answered.
     sheets: list[str] = field(default_factory=list)
     answered: list[str] = field(default_factory=list)
+    #: Digests of the cells that the student wrote, and whether it still holds the hidden tests.
+    cells: list[str] = field(default_factory=list)
+    is_key: bool = False
+    #: It rises with each pile that brings something new, so that grading an old pile again brings nothing back.
+    pile: int = 0
 
     @property
     def when(self) -> float | None:
@@ -55,8 +58,6 @@ class Dossier:
     system: str = ""
     notes: list[str] = field(default_factory=list)
     files: list[Kept] = field(default_factory=list)
-    #: Every version met so far, so that grading an old pile again does not bring an old attempt back.
-    seen: list[str] = field(default_factory=list)
     #: Whether a better reading of the pile has given all of this work to others.
     dissolved: bool = False
 
@@ -84,14 +85,20 @@ def stored_dossiers(homework: Homework) -> dict[str, Dossier]:
     return found
 
 
-def enrol(students: Iterable[Student], dossiers: dict[str, Dossier]) -> dict[str, Student]:
+def enrol(students: list[Student], dossiers: dict[str, Dossier]) -> dict[str, Student]:
     """Each student of the pile by their id, with a dossier for each. Nothing is written."""
     by_key = {dossier.key: dossier for dossier in dossiers.values()}
+    # A name can change during a term, and a system's number cannot.
+    keys = {student.claim.key for student in students}
+    by_number = {
+        _number(each.ids): each for each in dossiers.values() if _number(each.ids) and each.key not in keys
+    }
     taken, enrolled = {name.casefold() for name in dossiers}, {}
     for student in students:
         claim = student.claim
         earlier = next((dossiers[name] for name in (claim.key, safe_id(claim.key)) if name in dossiers), None)
-        dossier = by_key.get(claim.key) or (earlier if earlier and not earlier.key else None)
+        dossier = by_key.get(claim.key) or by_number.pop(_number(claim.ids), None)
+        dossier = dossier or (earlier if earlier and not earlier.key else None)
         if dossier is None:
             # `Ann` and `ann` would share one folder on macOS and Windows.
             name = safe_id(claim.key, marked=safe_id(claim.key).casefold() in taken)
@@ -107,46 +114,36 @@ def enrol(students: Iterable[Student], dossiers: dict[str, Dossier]) -> dict[str
     return enrolled
 
 
-def take_in(dossier: Dossier, items: list[Item], homework: Homework) -> dict[str, str]:
-    """Add this pile's files. Returns, for a sheet whose files here were passed over, what the status should say."""
+def _number(ids: dict[str, str]) -> tuple[str, str] | None:
+    return next(((kind, ids[kind]) for kind in ("canvas", "participant", "id") if kind in ids), None)
+
+
+def take_in(dossier: Dossier, items: list[Item], homework: Homework) -> None:
+    """Add this pile's files. An earlier one goes only if it came again, mended or not, or is format 1's copy."""
     if not (homework.root / ".descent" / dossier.id / _RECORD).exists():
         for path in sorted(homework.folder("submitted", dossier.id).glob("*.ipynb")):
             item = Item(path.name, "", Handed((path.name,), opener=path.read_bytes), Claim(name="", key=""))
             dossier.files.append(_keep(item, dossier, homework))
-    pile = [_keep(item, dossier, homework) for item in items]
-    fresh = [file for file in pile if _version(file) not in dossier.seen]
-    replaced, passed_over = set(), {}
-    for sheet in homework.sheet_names:
-        old = [file for file in dossier.files if sheet in file.sheets]
-        newest = max((file.when for file in old if file.when), default=0.0)
-        if any(sheet in file.answered and (file.when or newest) >= newest for file in fresh):
-            replaced.add(sheet)
-            fresh += [file for file in pile if sheet in file.sheets and file not in fresh]
-        elif stale := [
-            f
-            for f in pile
-            if sheet in f.answered and f not in fresh and f.digest not in {o.digest for o in old}
-        ]:
-            passed_over[sheet] = f"'{stale[0].name}' in this pile was replaced by a later submission"
-    for file in dossier.files:
-        file.sheets = [sheet for sheet in file.sheets if sheet not in replaced]
+    earlier = {_identity(file): file.pile for file in dossier.files}
+    pile, number = [_keep(item, dossier, homework) for item in items], max(earlier.values(), default=0) + 1
+    renewed = {sheet for file in pile if _identity(file) not in earlier for sheet in file.sheets}
+    for file in pile:
+        file.pile = number if renewed & {*file.sheets} else earlier.get(_identity(file), number)
     dossier.files = [
-        file
-        for file in dossier.files
-        if file.sheets or not (_was_an_attempt(file, replaced) or any(new.name == file.name for new in fresh))
-    ] + fresh
-    dossier.seen = sorted({*dossier.seen, *map(_version, pile)})
+        old
+        for old in dossier.files
+        if not any(
+            _identity(new) == _identity(old)
+            or (old.fault and new.name == old.name)
+            or (not old.origin and new.sheets == old.sheets and {*old.cells} <= {*new.cells})
+            for new in pile
+        )
+    ] + pile
     dossier.save(homework)
-    return passed_over
 
 
-def _was_an_attempt(file: Kept, replaced: set[str]) -> bool:
-    """A notebook, whole or damaged, for which a newer one has come."""
-    return bool(replaced) and (file.is_notebook or file.name.lower().endswith(".ipynb"))
-
-
-def _version(file: Kept) -> str:
-    return digest(file.name, file.digest, file.time)
+def _identity(file: Kept) -> tuple[str, str]:
+    return file.digest or file.name, file.time
 
 
 def _keep(item: Item, dossier: Dossier, homework: Homework) -> Kept:
@@ -170,9 +167,16 @@ def _keep(item: Item, dossier: Dossier, homework: Homework) -> Kept:
         if not file.digest or ".ipynb" in file.name.lower():
             file.fault = str(fault)
         return file
-    file.is_notebook, file.sheets = True, sheets_in(cells, homework.sheets)
+    file.sheets, file.is_key = (
+        sheets_in(cells, homework.sheets),
+        any("BEGIN HIDDEN TESTS" in c.source for c in cells),
+    )
     for sheet in (sheet for sheet in homework.sheets if sheet.name in file.sheets):
-        file.answered += [sheet.name] * any(row.is_theirs for row in arrange(cells, sheet))
+        theirs = [row.cell for row in arrange(cells, sheet) if row.cell and row.is_theirs]
+        file.answered += [sheet.name] * bool(theirs)
+        file.cells += [
+            digest(cell.source, cell.pictures if cell.kind != "code" else {})[:16] for cell in theirs
+        ]
     if not file.sheets:
         file.fault = (
             WRONG_SHEET

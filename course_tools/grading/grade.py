@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -12,7 +13,7 @@ from pathlib import Path
 from course_lib import CourseError
 from course_lib._core.words import counted
 
-from ..files import write_whole
+from ..files import digest, write_whole
 from ..notebooks.sheets import check_roles
 from .dossier import Dossier, enrol, stored_dossiers, take_in
 from .feedback import feedback_page
@@ -58,7 +59,7 @@ def grade(request: Request) -> None:
         pile = read_pile(entries, request.submissions, homework, request.layout, known)
         students = enrol(pile.students, dossiers)
         dossiers = {name: dossier for name, dossier in dossiers.items() if not dossier.dissolved}
-        heirs = _heirs(students, dossiers)
+        heirs = _heirs(students, dossiers, match(dossiers.values(), roster).doubts)
         matching = match([dossiers[name] for name in dossiers if name not in heirs], roster)
         _announce(pile, len(dossiers) - len(students) - len(heirs), matching, in_full=request.dry_run)
         if request.dry_run:
@@ -117,24 +118,38 @@ def _check(request: Request, homework: Homework) -> tuple[Roster | None, int]:
     return roster, find_column(roster, homework, request.column) if roster and request.upload else 0
 
 
-def _heirs(students: dict[str, Student], dossiers: dict[str, Dossier]) -> dict[str, list[Dossier]]:
-    """For each earlier student all of whose files this pile gives to others, those others."""
-    owners: dict[object, dict[str, Dossier]] = {}
+def _heirs(
+    students: dict[str, Student], dossiers: dict[str, Dossier], unmatched: Collection[str]
+) -> dict[str, list[Dossier]]:
+    """For each earlier student all of whose files this pile gives to others, those others.
+
+    A file is known by its path. Only for a student whom the roster does not know is it followed through a change of
+    name: otherwise a copy that a classmate hands in would make its author vanish.
+    """
+    absent = [
+        dossier
+        for name, dossier in dossiers.items()
+        if name not in students and (dossier.files or not dossier.key)
+    ]
+    renamed = {file.size for dossier in absent if dossier.id in unmatched for file in dossier.files}
+    owners: dict[object, set[str]] = defaultdict(set)
     for name, student in students.items():
         for item in student.items:
+            owners[item.origin, item.file.size].add(name)
             # Format 1 kept no paths, but named a student after a folder or a file.
-            former = [safe_id(re.sub(r"( ?\(\d+\))?\.ipynb$", "", part)) for part in item.origin.split("/")]
-            for sign in [(item.origin, item.file.size), *former]:
-                owners.setdefault(sign, {})[name] = dossiers[name]
+            for part in item.origin.split("/"):
+                owners[safe_id(re.sub(r"( ?\(\d+\))?\.ipynb$", "", part))].add(name)
+            with suppress(CourseError):
+                owners[digest(item.file.read()) if item.file.size in renamed else None].add(name)
     found = {}
-    for name, dossier in dossiers.items():
-        signs: list[object] = [(file.origin, file.size) for file in dossier.files if file.origin] or [name]
-        if (
-            name not in students
-            and (dossier.files or not dossier.key)
-            and all(sign in owners for sign in signs)
-        ):
-            found[name] = list({key: heir for sign in signs for key, heir in owners[sign].items()}.values())
+    for dossier in absent:
+        takers = [
+            owners[file.origin, file.size] or (owners[file.digest] if dossier.id in unmatched else set())
+            for file in dossier.files
+            if file.origin
+        ] or [owners[dossier.id]]
+        if all(takers):
+            found[dossier.id] = [dossiers[name] for name in sorted(set.union(*takers))]
     return found
 
 
@@ -170,11 +185,11 @@ def _run_everyone(
         marks.define(sheet)
 
     def run(dossier: Dossier) -> Iterator[tuple[Sheet, str]]:
-        passed_over = take_in(dossier, students[dossier.id].items if dossier.id in students else [], homework)
+        take_in(dossier, students[dossier.id].items if dossier.id in students else [], homework)
         for sheet in homework.sheets:
             try:
                 bring_up_to_date(dossier, sheet, homework, request.limits, again=request.again)
-                yield sheet, passed_over.get(sheet.name, "")
+                yield sheet, ""
             except Exception as failure:  # Whatever one sheet does, the batch goes on.
                 yield sheet, f"{NOT_GRADED}: {failure if isinstance(failure, CourseError) else repr(failure)}"
 
@@ -245,7 +260,11 @@ def _write_pages(
                 missing_ok=True
             )  # Format 1's page, whose marks would go stale.
         write_whole(folder / "index.html", feedback_page(f"{homework.title}: {shown}", sheets))
-        report.add(shown, sheets)
+        report.add(
+            shown,
+            sheets,
+            dossier.files[0].origin if dossier.system == "gradescope" and dossier.files else name,
+        )
         rows[name] = [row for _, row, _, _ in sheets]
     return rows, report
 
@@ -253,7 +272,7 @@ def _write_pages(
 def _is_late(row: Row, due: str, by_the_roster: bool | None) -> bool | None:
     """The system's own word comes first, since only it knows of extensions."""
     for said in (row.is_late, by_the_roster):
-        if said is not None and "not submitted" not in row.notes:
+        if said is not None and not row.is_absent:
             return said
     if not (due and row.submitted_at):
         return None

@@ -61,8 +61,6 @@ class Row:
             *result.notes,
             *(f"'{name}' has changed since it was marked" for name in entry.marked_before_change),
         ]
-        if entry.replaced_score > result.score:
-            notes.append(f"it replaces an earlier submission, which scored {entry.replaced_score:g}")
         notes += [
             f"'{name_of(cell)}' was given {mark.score:g} of {points_of(cell):g} points"
             for cell in sheet.key.cells
@@ -83,6 +81,10 @@ class Row:
     @property
     def total(self) -> float:
         return self.score + self.written_score
+
+    @property
+    def is_absent(self) -> bool:
+        return any(note == "not submitted" for note in self.notes)
 
     @property
     def has_failed(self) -> bool:

@@ -113,7 +113,8 @@ def data_files(sheet: Sheet, folder: Path) -> tuple[list[str], list[str]]:
         public |= {
             name
             for name in first
-            if step.kind == "given" or named & {str(each) for each in Path(name).parents[:-1]}
+            if step.kind == "given"
+            or (step.kind == "student" and named & set(map(str, Path(name).parents[:-1])))
         }
         read |= first
     kept = sorted(

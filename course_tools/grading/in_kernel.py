@@ -6,10 +6,12 @@ import contextlib
 import json
 import numbers
 import os
+import re
 import sys
 import threading
 import time
 import traceback
+from collections.abc import Collection
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -23,6 +25,22 @@ import course_lib.checks  # noqa: F401  Loaded before a student's folder could o
 _FILE = "<instructor's cell>"
 
 
+class _Namespace(dict[str, Any]):
+    """A test that deletes or replaces one answer, to see whether another uses it, must reach the student's own name."""
+
+    shared: Collection[str] = ()
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        super().__setitem__(name, value)
+        if name in self.shared:
+            InteractiveShell.instance().user_ns[name] = value
+
+    def __delitem__(self, name: str) -> None:
+        super().__delitem__(name)
+        if name in self.shared:
+            InteractiveShell.instance().user_ns.pop(name, None)
+
+
 class _Examiner:
     def __init__(self, answers: list[str], folder: str) -> None:
         self.shell, self.answers, self.folder = (
@@ -30,8 +48,10 @@ class _Examiner:
             set(answers),
             Path(folder).resolve(),
         )
-        self.ours: dict[str, Any] = {"__name__": "__main__", "get_ipython": InteractiveShell.instance}
+        self.ours = _Namespace(__name__="__main__", get_ipython=InteractiveShell.instance)
+        self.ours.shared = self.answers
         self.owned = {*self.ours, *vars(builtins), "__builtins__"}
+        self.given: set[str] = set()
         self.library: dict[int, tuple[Any, dict[str, Any]]] = {}
         self.opened: dict[str, bool] = {}
         self.report: dict[str, Any] = {}
@@ -52,7 +72,9 @@ class _Examiner:
     def run(self, source: str, is_test: bool) -> None:
         self.report["tampered"] = self.restore_library()
         self.take_answers()
-        before = dict(self.ours)
+        before, theirs = dict(self.ours), self.shell.user_ns
+        named = {*re.findall(r"\w+", source)} & self.given
+        self.report["rebound"] = sorted(name for name in named if theirs.get(name) is not before.get(name))
         try:
             value = self.evaluate(source)
             if is_test and isinstance(value, numbers.Real) and not isinstance(value, bool):
@@ -67,6 +89,7 @@ class _Examiner:
         for name, value in list(self.ours.items()):
             if name not in before or before[name] is not value:
                 self.owned.add(name)
+                self.given |= set() if is_test else {name}
                 # A hidden test must not disturb a name that the student uses.
                 if not is_test or name not in self.shell.user_ns:
                     self.shell.user_ns[name] = value

@@ -55,6 +55,8 @@ class Ran:
     line: int = 0
     value: float | None = None
     tampered: bool = False
+    #: The instructor's names that it uses, and that mean something else among the student's.
+    rebound: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
 
     @property

@@ -23,8 +23,6 @@ class Entry:
     #: The result's digests when the marks were last entered, and the marks whose answers have changed since.
     answers: dict[str, list[str]] = field(default_factory=dict)
     marked_before_change: dict[str, float | None] = field(default_factory=dict)
-    #: The best score of an attempt that a later pile replaced.
-    replaced_score: float = 0.0
 
 
 def read_entry(homework: Homework, student: str, sheet: Sheet) -> Entry:
@@ -51,7 +49,9 @@ def bring_up_to_date(
 ) -> None:
     entry = read_entry(homework, dossier.id, sheet)
     files = [
-        (file.name, file.digest, file.time, file.late) for part in files_for(dossier, sheet) for file in part
+        (file.name, file.digest, file.time, file.late, file.pile)
+        for part in files_for(dossier, sheet)
+        for file in part
     ]
     ran, copy = (
         digest(sheet.version, asdict(limits), files),
@@ -60,8 +60,6 @@ def bring_up_to_date(
     if not again and entry.ran == ran and entry.copy == (digest(copy.read_bytes()) if copy.exists() else ""):
         return
     result, run = grade_sheet(dossier, sheet, homework, limits)
-    if result.attempt != entry.result.attempt:
-        entry.replaced_score = max(entry.replaced_score, entry.result.score)
     entry.result, entry.ran = result, ran
     entry.copy = write_marking_copy(result, run, sheet, dossier, homework) if run else ""
     if not run:

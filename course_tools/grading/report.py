@@ -43,11 +43,16 @@ class Report:
         self._tallies = {
             (sheet, each.number): _Tally() for sheet in homework.sheets for each in sheet.exercises
         }
+        self._teams: dict[str, str] = {}
         self._totals: list[float] = []
         self._unmarked = self._empty = 0
         self._entrants: list[tuple[float, str, str]] = []
 
-    def add(self, student: str, sheets: Sequence[tuple[Sheet, Row, Result, Mapping[str, Mark]]]) -> None:
+    def add(
+        self, student: str, sheets: Sequence[tuple[Sheet, Row, Result, Mapping[str, Mark]]], team: str
+    ) -> None:
+        """Those who handed in one piece of work together share a `team`."""
+        self._teams[student] = team
         handed = [each for each in sheets if each[2].attempt or each[2].awaited]
         if not handed:
             self._empty += 1
@@ -151,7 +156,7 @@ class Report:
                 fingerprints((cell.cell_type, cell.source) for cell in exercise.cells if is_answer(cell))
             )
             for fingerprint, students in tally.alike.items():
-                if fingerprint in published or len(students) > 1:
+                if fingerprint in published or len({self._teams[each] for each in students}) > 1:
                     what = "the published solution" if fingerprint in published else "each other"
                     rows.append(
                         [inline(f"{sheet.name}, {exercise.heading}"), what, html.escape("; ".join(students))]

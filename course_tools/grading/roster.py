@@ -20,7 +20,8 @@ _HEADINGS = {
     "first": r"(first|given|fore)name|first",
     "last": r"(last|family|sur)name|last",
     "email": r"(student)?e?mail(address)?",
-    "id": r"(student|user|sisuser|sislogin|login|net|orgdefined|s)?id(number)?|(student)?(number|no)|username|login",
+    "id": r"(student|user|sisuser|sislogin|login|net|orgdefined|s)?id(number)?|username|login"
+    r"|(student|candidate|registration|matric[a-z]*)(number|no|id)",
     "participant": r"identifier",
 }
 _SEPARATORS = ",;\t|"
@@ -116,6 +117,15 @@ def read_roster(path: Path) -> Roster:
             )
     if len(header) == 1:
         rows = [[f"{separator} ".join(filter(None, map(str.strip, row)))] for row in rows]
+    if not header:
+        rows = [
+            each
+            for row in rows
+            for each in ([[cell] for cell in row] if all("@" in cell for cell in row) else [row])
+        ]
+        # With no header, a title is known only by lacking the id that every other line has.
+        has_id = [any(re.fullmatch(r"\S*[\d@]\S*|.*<\S+>", cell.strip()) for cell in row) for row in rows]
+        rows = rows[1:] if len(rows) > 2 and not has_id[0] and all(has_id[1:]) else rows
     rows = [row + [""] * (len(header) - len(row)) for row in rows if row != header]
     people = [person for index, row in enumerate(rows) if (person := _person(index, row, header, system))]
     if not people:
@@ -149,10 +159,14 @@ def match(dossiers: Iterable[Dossier], roster: Roster | None) -> Matching:
             ),
             set(),
         )
+        strangers = {person for person in found if _has_another_id(person, dossier)}
         for person in found:
             matching.perhaps.setdefault(person, []).append(dossier.key or dossier.name)
-        if len(found) == 1:
-            claimed[found.pop()].append(dossier)
+        if len(found - strangers) == 1:
+            claimed[(found - strangers).pop()].append(dossier)
+        elif found == strangers != set():
+            doubt = f"has the name of {min(each.name for each in found)} on the roster, but another id"
+            matching.doubts[dossier.id] = dossier.key or dossier.name, doubt
         else:
             names = " and ".join(
                 f"{p.name} ({p.id or f'row {p.row + 1}'})" for p in sorted(found, key=lambda p: p.row)
@@ -173,6 +187,16 @@ def match(dossiers: Iterable[Dossier], roster: Roster | None) -> Matching:
     matched = set(matching.people.values())
     matching.absent = [person for person in roster.people if person not in matched]
     return matching
+
+
+def _has_another_id(person: Person, dossier: Dossier) -> bool:
+    """Whether both have a number, or both an address, and they share none. A namesake may be off the roster."""
+    ours, theirs = {dossier.ids.get(kind, "").casefold() for kind in ("id", "email")}, person.signs["id"]
+    comparable = any(
+        all(any(re.search(form, sign) for sign in side) for side in (ours, theirs))
+        for form in (r"^\d+$", "@")
+    )
+    return comparable and not ours & theirs
 
 
 def _tiers(dossier: Dossier, roster: Roster) -> Iterator[list[tuple[str, str]]]:
@@ -198,8 +222,13 @@ def _person(index: int, row: list[str], header: list[str], system: str) -> Perso
         kind = "email" if "@" in text else "id" if re.fullmatch(r"\S*\d\S*", text) else "name"
         cells[kind] += [addressed[2] if addressed else text]
     ids = [*cells["id"], *cells["email"]]
-    name = " ".join([*cells["first"], *cells["last"]]) or ", ".join(cells["name"][: 1 if header else None])
-    if (system == "Canvas" and not ids) or not (name or ids or cells["participant"]):
+    # Beside "Surname", a column called "Name" holds the first name.
+    halves = [*(cells["first"] or cells["name"][:1]), *(cells["last"] or cells["name"][:1])]
+    is_split = bool(cells["first"] or cells["last"]) and not any(
+        " " in text or "," in text for text in cells["name"][:1]
+    )
+    name = " ".join(halves) if is_split else ", ".join(cells["name"][: 1 if header else None])
+    if not plain("".join([*ids, *cells["participant"], "" if system else name])):
         return None
     words = re.findall(r"[^\s,]+", name)
     # "Lee, Kim" and "Kim Lee" are one name, and Canvas writes it "leekim".
@@ -212,7 +241,9 @@ def _person(index: int, row: list[str], header: list[str], system: str) -> Perso
         "canvas": {_text(row[i]) for i, heading in enumerate(header) if plain(heading) == "id"},
         "participant": {re.sub(r"\D", "", text) for text in cells["participant"]},
     }
-    status = next((row[i].casefold() for i, heading in enumerate(header) if plain(heading) == "status"), "")
+    status = next(
+        (_text(row[i]).casefold() for i, heading in enumerate(header) if plain(heading) == "status"), ""
+    )
     is_known = system == "Moodle's worksheet" and status.startswith("submitted")
     late = bool(re.search(r"\blate\b", status)) if is_known else None
     shown = [*ids, *cells["participant"], ""]
@@ -225,12 +256,13 @@ def _rows(text: str, separator: str) -> list[list[str]]:
 
 
 def _columns(header: list[str], kind: str) -> list[int]:
-    return [index for index, heading in enumerate(header) if re.fullmatch(_HEADINGS[kind], plain(heading))]
+    bare = (plain(re.sub(r"\(\D.*", "", heading).replace("#", "number")) for heading in header)
+    return [index for index, heading in enumerate(bare) if re.fullmatch(_HEADINGS[kind], heading)]
 
 
 def _text(cell: str) -> str:
-    """Without the wrapping by which a spreadsheet is made to keep leading zeros."""
-    return " ".join(re.sub(r"""^="(.*)"$|^'(?=\d)|^"(.*)"$""", r"\1\2", cell.strip()).split())
+    """Without what a spreadsheet adds to an id: a wrapping that keeps leading zeros, or a decimal point."""
+    return " ".join(re.sub(r"""^="(.*)"$|^'(?=\d)|^"(.*)"$|^(\d+)\.0$""", r"\1\2\3", cell.strip()).split())
 
 
 def _loose(name: str) -> str:

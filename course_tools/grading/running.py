@@ -1,5 +1,6 @@
 """Score one notebook: the student's own Run All, with the instructor's tests in place of theirs."""
 
+import ast
 import re
 import shutil
 import site
@@ -13,8 +14,8 @@ from typing import Literal
 
 from nbformat import NotebookNode
 
-from ..notebooks.exercises import is_answer, is_graded, is_test, name_of, points_of
-from .answers import Cell, Placed, arrange
+from ..notebooks.exercises import is_answer, is_graded, is_test, name_of, parsed, points_of
+from .answers import Cell, Placed, arrange, defines
 from .contest import measuring_code
 from .homework import Sheet
 from .kernel import Limits, Ran, open_kernel
@@ -31,7 +32,7 @@ _NO_ANSWER_YET = re.compile(r"Not attempted|NotImplementedError|NameError")
 class Step:
     """One cell to run. `row` is its place in the student's order."""
 
-    kind: Literal["student", "given", "test", "measure"]
+    kind: Literal["student", "given", "test", "aside", "measure"]
     source: str
     row: int
     #: For a last try at a test: the earlier tries, of which any that passed makes it needless.
@@ -67,7 +68,7 @@ def score(cells: list[Cell], sheet: Sheet, limits: Limits, folder: Path) -> Scor
             tries = [
                 step for step in steps if step.kind == "test" and rows[step.row].place == place and step.ran
             ]
-            tests[name_of(original)], remarks = _judge(original, tries, rows)
+            tests[name_of(original)], remarks = _judge(original, tries, rows, sheet)
             notes += remarks
     lost = any(tests[name_of(cell)][0] < points_of(cell) for cell in sheet.key.cells if is_test(cell))
     notes = [*_repairs(rows, sheet), *_mishaps(steps, rows, sheet, lost), *notes]
@@ -109,6 +110,12 @@ def _steps(rows: list[Placed], sheet: Sheet) -> list[Step]:
         for place, cell in enumerate(key[:first])
         if cell.cell_type == "code"
     ]
+    # A test may use a module that only the model answer imports.
+    trees = [
+        tree for cell in key if is_answer(cell) and cell.cell_type == "code" and (tree := parsed(cell.source))
+    ]
+    modules = [ast.unparse(node) for tree in trees for node in tree.body if isinstance(node, ast.Import)]
+    steps += [Step("aside", line, 0) for line in modules]
     for index, row in enumerate(rows):
         original = None if row.place is None else key[row.place]
         is_code = original is not None and original.cell_type == "code"
@@ -154,7 +161,9 @@ def _run(steps: list[Step], sheet: Sheet, limits: Limits, folder: Path) -> None:
         )
 
 
-def _judge(test: NotebookNode, tries: list[Step], rows: list[Placed]) -> tuple[tuple[float, str], list[str]]:
+def _judge(
+    test: NotebookNode, tries: list[Step], rows: list[Placed], sheet: Sheet
+) -> tuple[tuple[float, str], list[str]]:
     """A test's points and diagnosis, and whatever about it the status should say."""
     name, notes = name_of(test), []
     results = {id(step): _result(test, step.ran) for step in tries if step.ran}
@@ -170,6 +179,18 @@ def _judge(test: NotebookNode, tries: list[Step], rows: list[Placed]) -> tuple[t
     if best[0] < points_of(test):
         if missing := _SURROUNDINGS.search(best[1]):
             notes.append(f"'{name}' failed with {missing[0]}")
+        first = tries[0].ran or Ran()
+        if first.error == "NameError" and not any(
+            f"'{each}'" in first.message for each in sheet.answer_names
+        ):
+            notes.append(f"'{name}' failed with NameError")
+        notes += [
+            f"'{name}' uses the instructor's `{each}`, which a cell had changed" for each in first.rebound
+        ]
+        for answer in (each for each in sheet.answer_names if re.search(rf"\b{each}\b", test.source)):
+            defining = [row for row in rows[: tries[0].row] if row.cell and defines(row.cell, answer)]
+            if any(row.is_theirs for row in defining[:-1]):
+                notes.append(f"`{answer}` is defined in several cells, and the last above its test counts")
         if "oracle calls without yielding" in best[1]:
             notes.append(f"cell '{name}' was stopped in an endless loop")
         saved = any((cell := rows[step.row].cell) and cell.showed_correct for step in tries)
@@ -219,7 +240,7 @@ def _repairs(rows: list[Placed], sheet: Sheet) -> Iterator[str]:
 
 
 def _mishaps(steps: list[Step], rows: list[Placed], sheet: Sheet, points_were_lost: bool) -> Iterator[str]:
-    for step in (step for step in steps if step.ran and step.kind != "measure"):
+    for step in (step for step in steps if step.ran and step.kind not in ("aside", "measure")):
         ran, place = step.ran or Ran(), rows[step.row].place
         name = None if place is None else name_of(sheet.key.cells[place])
         which = f"cell '{name}'" if name else "a scratch cell"

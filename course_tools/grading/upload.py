@@ -16,7 +16,7 @@ from .homework import Homework
 from .roster import Matching, Roster, plain
 
 # Canvas writes "hw1 (1234)", and Moodle "Assignment: hw1 (Real)".
-_DRESS = re.compile(r"^\w+: |\s*\((\d+|Real)\)\s*$", re.IGNORECASE)
+_DRESS = re.compile(r"^Assignment: |\s*\((\d+|Real)\)\s*$", re.IGNORECASE)
 _COMPUTED = re.compile(
     r"\((Percentage|Letter|Feedback)\)\s*$|\btotal\b.*\(Real\)|(Current|Final) (Score|Points|Grade)", re.I
 )
@@ -73,13 +73,19 @@ def write_upload(
         re.fullmatch(r"\d+,\d+", cell) for row in table for cell in row
     )
     unmarked = failed = zeros = 0
-    for name, person in matching.people.items():
+    present = {
+        name: person
+        for name, person in matching.people.items()
+        if not all(row.is_absent for row in rows[name])
+    }
+    absent = [*matching.absent, *(person for name, person in matching.people.items() if name not in present)]
+    for name, person in present.items():
         is_unmarked = any(row.awaiting_marks for row in rows[name])
         has_failed = any(row.has_failed for row in rows[name])
         total = as_text(sum(row.total for row in rows[name])).replace(".", "," if uses_commas else ".")
         table[person.row][column] = "" if is_unmarked or has_failed else total
         unmarked, failed = unmarked + is_unmarked, failed + has_failed
-    for person in matching.absent:
+    for person in absent:
         # An unmatched submission may be theirs, and what the cell holds may be an excuse or an earlier grade.
         if not matching.doubts and table[person.row][column].strip() in ("", "-"):
             table[person.row][column], zeros = "0", zeros + 1
@@ -90,7 +96,8 @@ def write_upload(
     )
     for person in roster.people:
         for index in texts:
-            table[person.row][index] = as_text(table[person.row][index])
+            text = table[person.row][index]
+            table[person.row][index] = as_text(text) if plain(text) else text
     write_spreadsheet(
         path, [*[header] * bool(header), *table], separator=roster.separator, mark="\ufeff" * roster.has_mark
     )
@@ -99,7 +106,7 @@ def write_upload(
         (unmarked, "left empty, with a written answer still unmarked"),
         (failed, "left empty, since grading failed"),
         (zeros, "given 0, having handed in nothing"),
-        (len(matching.absent) - zeros, "left unchanged, with no submission that is surely theirs"),
+        (len(absent) - zeros, "left unchanged, with no submission that is surely theirs"),
     ):
         if count:
             print(f"  {counted(count, 'student')} {what}.")

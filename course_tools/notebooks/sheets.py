@@ -3,6 +3,7 @@
 import copy
 import difflib
 import re
+from itertools import takewhile
 from urllib.parse import unquote
 
 from nbformat import NotebookNode
@@ -20,9 +21,34 @@ _REGIONS = ("SOLUTION", "HIDDEN TESTS", "MARK SCHEME")
 _MARKERS = [f"{edge} {region}" for region in _REGIONS for edge in ("BEGIN", "END")]
 # The words of which a marker, misspelt or from another tool, is made.
 _EDGES = ("begin", "beginning", "start", "end", "stop", "finish")
-_SECRETS = ("solution", "sol", "soln", "hidden", "hide", "secret", "scheme", "rubric", "autotest")
+_SECRETS = (
+    "solution",
+    "sol",
+    "soln",
+    "hidden",
+    "hide",
+    "secret",
+    "scheme",
+    "rubric",
+    "autotest",
+    "instructor",
+    "private",
+)
 _SUBJECTS = (*_SECRETS, "test", "answer", "mark", "marking", "key", "grading")
-_FILLERS = ("of", "the", "here", "region", "block", "section", "model", "case", "code", "hashed", "below")
+_FILLERS = (
+    "of",
+    "the",
+    "here",
+    "region",
+    "block",
+    "section",
+    "model",
+    "case",
+    "code",
+    "hashed",
+    "below",
+    "only",
+)
 _SIGNS = re.compile(r"#|<!--|==|--|%|//|\*\*|\"\"\"")
 
 
@@ -84,7 +110,7 @@ def _marker_fault(cell: NotebookNode) -> str | None:
 
 def _not_a_marker(line: str) -> str:
     return (
-        f"`{line.strip()}` looks like a marker and is not one, so students would see what it was to hide. "
+        f"`{line.strip()}` is not a marker, though it looks like one, so students would see what it was to hide. "
         f"Reword it, or use BEGIN and END with {', '.join(_REGIONS)}"
     )
 
@@ -94,19 +120,20 @@ def _is_like_a_marker(line: str, *, even_unpaired: bool = False) -> bool:
     sign = _SIGNS.search(line)
     text = line[sign.start() :] if sign else line
     glued = re.sub(rf"(?i)\b({'|'.join(_EDGES)})?(hidden|mark)?(?=solution|test|scheme)", r" \1 \2 ", text)
-    kinds, whole = [], True
-    for word in re.findall(r"[^\W\d_]+", glued):
-        kind = _kind(word.casefold().removesuffix("s"))
-        if kind is None:
-            whole = False
-            break
-        kinds.append(kind)
+    words = re.findall(r"[^\W\d_]+", glued)
+    every = [_kind(word.casefold().removesuffix("s")) for word in words]
+    kinds, whole = list(takewhile(bool, every)), all(every)
     if not (sign or (whole and "(" not in line and "=" not in line) or text.isupper()):
         return False
     # Ordinary prose may begin "Start the test with", so more words are allowed only after capitals.
     shouted = bool(re.match(r"[\W_]*[A-Z]{3}", text))
     paired = "edge" in kinds and ("secret" in kinds or "subject" in kinds) and (whole or shouted)
-    return paired or (even_unpaired and "secret" in kinds and bool(sign) and (whole or shouted))
+    # Whatever stands between, as in "BEGIN PRIVATE TESTS" or "begin reference solution".
+    ends = {every[0], every[-1]} if 1 < len(words) <= 4 else set()
+    framed = "edge" in ends and (
+        bool(ends & {"secret", "subject"}) or (text.isupper() and "HERE" not in words)
+    )
+    return paired or framed or (even_unpaired and "secret" in kinds and bool(sign) and (whole or shouted))
 
 
 def _kind(word: str) -> str | None:

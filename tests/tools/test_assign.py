@@ -146,11 +146,12 @@ def test_list_shows_every_exercise(capsys):
             "=== Begin mark scheme ===",
             "**Mark scheme**",
         ),
+        *("### BEGIN PRIVATE TESTS", "# begin reference solution", "### BEGIN EXTRA", "# INSTRUCTOR ONLY"),
         *("### BEGIN HIDDEN TEST for part (b)", "BEGIN ANSWER", "### AUTOTEST twice(3)", "# END TESTS"),
     ],
 )
 def test_anything_like_a_marker_is_refused(line):
-    with pytest.raises(CourseError, match="looks like a marker"):
+    with pytest.raises(CourseError, match="is not a marker"):
         make_sheet(
             own_sheet(TWICE, ("test", 5, f"assert twice(2) == 4\n{line}\nassert twice(3) == 6")), "mine"
         )
@@ -163,6 +164,7 @@ def test_anything_like_a_marker_is_refused(line):
         "# The solution is unique.",
         "start = test(end)",
         "# Tests",
+        "# START HERE",
         "solution = end",
         "The end of the solution is hard.",
     ],
@@ -207,7 +209,7 @@ def test_an_instructors_own_sheet_with_data_pictures_and_a_mark_scheme(tmp_path)
             "test",
             5,
             "assert abs(twice(2)) == 4\n### BEGIN HIDDEN TESTS\n"
-            "assert twice(3) == int(open('expected.txt').read())\n### END HIDDEN TESTS",
+            "assert twice(3) == int(open('data/expected.txt').read())\n### END HIDDEN TESTS",
         ),
         ("proof", "proof", "### BEGIN SOLUTION\n![](attachment:model.png)\n### END SOLUTION"),
     )
@@ -219,7 +221,7 @@ def test_an_instructors_own_sheet_with_data_pictures_and_a_mark_scheme(tmp_path)
         "data/f.txt": "2",
         "tools.py": "",
         "table.csv": "a",
-        "expected.txt": "6",
+        "data/expected.txt": "6",
         "private notes.txt": "x",
     }
     assert assign(tmp_path, notebook, files=files) == 0
@@ -253,6 +255,32 @@ def test_an_instructors_own_sheet_with_data_pictures_and_a_mark_scheme(tmp_path)
     page = feedback(tmp_path, rows["fitted"])
     assert "A hidden test failed" in page and "data:image/png" in page and "for care" not in page
     assert "for care" in shown_to_the_marker(tmp_path, rows["right"])
+
+
+def test_a_test_may_delete_an_answer_or_use_what_only_the_key_imports(tmp_path):
+    four = (
+        "four",
+        "answer",
+        "### BEGIN SOLUTION\nimport math\ndef four(x): return twice(twice(x))\n### END SOLUTION",
+    )
+    lines = [
+        "assert math.isclose(four(2), 8)",
+        "kept = twice",
+        "del twice",
+        "try: four(1)",
+        "except NameError: pass",
+    ]
+    lines += ["else: raise AssertionError('Use twice.')", "finally: twice = kept"]
+    assert assign(tmp_path, own_sheet(TWICE, four, ("uses", 3, "\n".join(lines)), TEST)) == 0
+    for name, body in {"right": "twice(2 * x)", "apart": "4 * x"}.items():
+        notebook = answered(
+            tmp_path, sheet="mine", twice="def twice(x): return x + x", four=f"def four(x): return {body}"
+        )
+        hand_in(tmp_path / "pile" / name, {"a.ipynb": notebook})
+    assert {name: row["score"] for name, row in grade(tmp_path, sheet="mine").items()} == {
+        "apart": "5",
+        "right": "8",
+    }
 
 
 def test_the_validate_button_tells_the_truth(assigned, tmp_path):

@@ -61,7 +61,7 @@ def test_each_fault_costs_only_its_own_points_and_is_named(course):
             0,
             "restored: 'best-step-check'",
         ),
-        "rebinds": (cheat, 0, "^ok$"),
+        "rebinds": (cheat, 0, "uses the instructor's `checks`"),
         "patches": (
             after(answered(course), "setup", "cl.checks.Check.grade = print\nchecks.descent = print"),
             0,
@@ -90,6 +90,11 @@ def test_each_fault_costs_only_its_own_points_and_is_named(course):
             after(answered(course, "descent", best_step=WRONG_STEP), "best-step-check", model("best-step")),
             2,
             "fails under Run All",
+        ),
+        "above the stub": (
+            after(answered(course, "descent"), "best-step-task", model("best-step")),
+            2,
+            "defined in several cells",
         ),
         "answered below": (
             after(answered(course, "descent"), "best-step-check", model("best-step")),
@@ -184,6 +189,7 @@ def ways_to_prove(notebook, files, words):
         lambda: after(notebook, "best-step-task", f"# {words}") and words,
         lambda: after(notebook, "descent", f"%%markdown\n{words}") and words,
         lambda: after(notebook, "descent", f"proof = '{words}'") and words,
+        lambda: typed("descent", source=cell(notebook, "descent").source + f"\n# Proof: {words}"),
         lambda: after(notebook, "proof", copied(notebook, "proof", words)) and words,
         lambda: file("IMG 1.PNG", photo(), picture),
         lambda: file("proof.pdf", photo("pdf"), "proof.pdf"),
@@ -200,7 +206,7 @@ def ways_to_prove(notebook, files, words):
 @pytest.mark.parametrize("seed", range(2))
 def test_whatever_students_do_to_a_right_answer_it_keeps_its_points_and_the_proof_is_seen(course, seed):
     rng, expected = random.Random(seed), {}
-    for number in range(18):
+    for number in range(19):
         notebook, files = answered(course, *CODE), {}
         edits = harmless_edits(notebook, files, rng)
         for index in sorted(rng.sample(range(len(edits)), rng.randint(1, 4))):
@@ -278,12 +284,51 @@ def test_later_piles_add_to_earlier_ones_and_marks_stay(tmp_path):
     hand_in(tmp_path / "later", {"ann/a.ipynb": answered(tmp_path, "descent", proof="A new proof")})
     ann = grade(tmp_path, pile="later")["ann"]
     assert (ann["score"], ann["written_score"]) == ("2", "2.5")
-    assert "'proof' has changed since it was marked" in ann["status"] and "which scored 4" in ann["status"]
+    assert (
+        "'proof' has changed since it was marked" in ann["status"] and "'a.ipynb' scored 4" in ann["status"]
+    )
     mark(tmp_path, "ann", 2.5)
     ann = grade(tmp_path)["ann"]
-    assert (
-        ann["score"] == "2" and "replaced by a later" in ann["status"] and "has changed" not in ann["status"]
+    assert ann["score"] == "2" and "latest answered" in ann["status"] and "has changed" not in ann["status"]
+
+
+def test_a_later_pile_loses_nothing_of_an_earlier_one(course):
+    stem, notes = (
+        "HW_1_cy_attempt_2026-02-0{}-08-00-00_{}",
+        nbformat.v4.new_notebook(cells=[new_markdown_cell("In a notebook")]),
     )
+    first = {
+        "ann/a.ipynb": answered(course, "descent", proof="Typed at first"),
+        "bo/a.ipynb": answered(course, "descent"),
+        "bo/proof.ipynb": notes,
+        stem.format(1, "a.ipynb"): answered(course, *CODE),
+        stem.format(1, "image.png"): photo(),
+        "roedi_LATE_104_9010_work.ipynb": answered(course, *CODE),
+        f"zed/solutions/{NOTEBOOK}": (ROOT / "solutions" / NOTEBOOK).read_bytes(),
+        f"zed/exercises/{NOTEBOOK}": answered(course, "descent"),
+    }
+    second = {
+        "ann/a.ipynb": answered(course, *CODE),
+        "bo/a.ipynb": answered(course, *CODE),
+        stem.format(8, "image.png"): photo("jpeg"),
+        "poedi_104_9010_work.ipynb": answered(course, *CODE),
+        "poedi_104_9003_work.ipynb": answered(course, "descent"),
+    }
+    hand_in(course / "pile", first)
+    hand_in(course / "next", second)
+    assert grade(course)["zed"]["score"] == "2"
+    rows = grade(course, pile="next")
+    assert {name: (row["score"], row["awaiting_marks"], row["late"]) for name, row in rows.items()} == {
+        "ann": ("4", "1", ""),
+        "bo": ("4", "1", ""),
+        "cy": ("4", "1", "yes"),
+        "poedi": ("4", "0", "no"),
+        "zed": ("2", "0", ""),
+    }
+    assert (
+        "Typed at first" in shown_to_the_marker(course, rows["ann"]) and "proof.ipynb" in rows["bo"]["status"]
+    )
+    assert shown_to_the_marker(course, rows["cy"]).count("Also handed in") == 2
 
 
 def test_a_better_reading_of_the_pile_takes_the_marks_along(course):

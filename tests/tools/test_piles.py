@@ -165,6 +165,44 @@ def test_every_file_of_a_random_pile_has_its_true_owner(tmp_path, system, seed):
             {"lee--kim 101": ["a (1).ipynb", "a.ipynb"], "cho 102": ["a.ipynb"]},
         ),
         ({"Blatt 1_ab_Versuch_2026-02-01-21-26-03_a.ipynb": A}, {"ab": ["a.ipynb"]}),
+        ({"Cat Doe/my stuff/exercises/a.ipynb": A}, {"Cat Doe": ["my stuff/exercises/a.ipynb"]}),
+        ({"ann/hw_1_2_mine.ipynb": A}, {"ann": ["hw_1_2_mine.ipynb"]}),
+        (
+            {"week3/00417.ipynb": A, "week3/00418.ipynb": A},
+            {"00417": ["00417.ipynb"], "00418": ["00418.ipynb"]},
+        ),
+        (
+            {"al.ipynb": A, "late/cy.ipynb": A, "late/di.ipynb": A},
+            {name: [f"{name}.ipynb"] for name in ("al", "cy", "di")},
+        ),
+        (
+            {f"section {part}/{name}/a.ipynb": A for part, name in ("Aw", "Ax", "By", "Bz")},
+            {name: ["a.ipynb"] for name in "wxyz"},
+        ),
+        (
+            {"submissions/lee_101_9001_a.ipynb": A, "cy.ipynb": A},
+            {"lee 101": ["a.ipynb"], "cy": ["cy.ipynb"]},
+        ),
+        (
+            {f"group{n}/{name}.ipynb": A for n in "12" for name in "ab"},
+            {f"group{n}": ["a.ipynb", "b.ipynb"] for n in "12"},
+        ),
+        (
+            {
+                "Ann Lee.ipynb": A,
+                "proof_ann_lee.pdf": "%",
+                "bo_code.ipynb": A,
+                "Bo page 2.jpg": "%",
+                "s_1.ipynb": A,
+                "s_2.pdf": "%",
+            },
+            {
+                "Ann Lee": ["Ann Lee.ipynb", "proof_ann_lee.pdf"],
+                "bo_code": ["Bo page 2.jpg", "bo_code.ipynb"],
+                "s_1": ["s_1.ipynb"],
+                "s_2": ["s_2.pdf"],
+            },
+        ),
         ({"week3/s1.ipynb": A, "week3/s2.ipynb": A}, {"s1": ["s1.ipynb"], "s2": ["s2.ipynb"]}),
         ({"all.zip": zipped({"ann/a.ipynb": A, "bo/a.ipynb": A})}, {"ann": ["a.ipynb"], "bo": ["a.ipynb"]}),
         ({"ann/draft.ipynb": A, "ann/final v2.ipynb": A}, {"ann": ["draft.ipynb", "final v2.ipynb"]}),
@@ -204,6 +242,15 @@ def test_two_readings_are_never_chosen_between_silently(tmp_path):
         == list(owners(tmp_path, files, known={"cy"}))
         == ["cy"]
     )
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [("li.ipynb", "li_wei.pdf"), ("ann_hw1.ipynb", "ann_final.ipynb"), ("ann/a.ipynb", "ann (1)/a.ipynb")],
+)
+def test_names_that_may_be_one_students_are_kept_apart_and_named(tmp_path, pair):
+    one, _ = read(tmp_path, {name: A if name.endswith("nb") else "%" for name in pair}).students
+    assert "may be this student's too" in one.notes[0]
 
 
 def test_what_the_systems_say_of_time_and_people(tmp_path):

@@ -57,6 +57,9 @@ DRESSES = {
     "capitals": lambda text: text.partition("\n")[0].upper() + "\n" + text.partition("\n")[2],
     "title": lambda text: "Students\nOptimization, autumn,,\n\n" + text,
     "empty rows": lambda text: "\n" + text.replace("\n", "\n,,\n\n"),
+    "spaces": lambda text: separated(text, ";").replace(";", "; "),
+    "a rule below": lambda text: text + "-----\n",
+    "decimal points": lambda text: text.replace(",101,", ",101.0,"),
     "trailing separators": lambda text: text.replace("\n", ",\n"),
 }
 
@@ -97,6 +100,26 @@ def test_a_submission_matches_one_person_or_is_listed(tmp_path, text, submitted,
             if name in matching.people
             else words in matching.doubts[name][1]
         )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Surname,Name\nLee,Kim\n", [("Kim Lee", "")]),
+        ("No,Name,Student #\n1,Kim Lee,007\n", [("Kim Lee", "007")]),
+        ("Name,Matriculation number\nKim Lee,007\n", [("Kim Lee", "007")]),
+        ("Student Name (Last, First)\nLee, Kim\n", [("Kim Lee", "")]),
+        ("Optimization, autumn\n007\n008\n", [("007", "007"), ("008", "008")]),
+        ("a@example.org; b@example.org\n", [("a@example.org",) * 2, ("b@example.org",) * 2]),
+    ],
+)
+def test_lists_as_people_type_them(tmp_path, text, expected):
+    assert [(person.name, person.id) for person in roster_of(tmp_path, text).people] == expected
+
+
+def test_a_namesake_with_another_id_is_not_matched(tmp_path):
+    other = Dossier(id="x", name="Kim Lee", ids={"id": "111"})
+    assert "but another id" in match([other], roster_of(tmp_path, PLAIN)).doubts["x"][1]
 
 
 def test_a_systems_own_number_is_not_overruled_by_a_name(tmp_path):
@@ -193,6 +216,23 @@ def test_a_round_with_moodles_worksheet(course, capsys):
         assert [name.split("_")[1:4] for name in archive.namelist()] == [
             [n, "assignsubmission", "file"] for n in "78"
         ]
+
+
+def test_a_renamed_file_takes_its_marks_along_and_an_excuse_stays(course):
+    hand_in(
+        course,
+        {
+            "roster.csv": "Name,hw 1\nBob Ray,\nCy Oh,EX\n",
+            "pile/bobby.ipynb": answered(course, *CODE, proof="A proof"),
+        },
+    )
+    (course / "pile" / "Cy Oh").mkdir()
+    flags = ["--roster", course / "roster.csv", "--upload", course / "up.csv"]
+    assert "matches nobody" in grade(course, *flags)["bobby"]["status"]
+    mark(course, "bobby", 3)
+    (course / "pile" / "bobby.ipynb").rename(course / "pile" / "Bob Ray.ipynb")
+    assert list(grade(course, *flags)) == ["Bob Ray", "Cy Oh"]
+    assert cells(course / "up.csv")[1:] == [["Bob Ray", "7"], ["Cy Oh", "EX"]]
 
 
 def test_a_plain_list_gets_a_new_column_and_its_text_stays_text(course):

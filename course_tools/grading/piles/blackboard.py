@@ -3,8 +3,8 @@
 The word "attempt" is in the language of the site.
 """
 
-import os
 import re
+from itertools import takewhile
 
 from ...files import decoded
 from .claim import Claim, Claims, Tops
@@ -25,7 +25,8 @@ def claims(tops: Tops) -> Claims:
     receipts = {top: decoded(tops[top][0].read()) for top, match in found.items() if not match["rest"]}
     people = {found[top]["who"]: said for top, text in receipts.items() if (said := _USER.search(text))}
     # Both the task and the user may hold underscores. With no receipt to say, the task is what all names share.
-    task = os.path.commonprefix([match["who"] for match in found.values()]).rpartition("_")[0]
+    columns = zip(*(match["who"].split("_")[:-1] for match in found.values()))
+    task = "_".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns))
     made: Claims = {}
     for top, match in found.items():
         person = people.get(match["who"])

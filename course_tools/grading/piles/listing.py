@@ -35,6 +35,9 @@ class Handed:
     modified: float = 0.0
     opener: Callable[[], bytes] | None = None
     fault: str = ""
+    #: The folders above `parts` that proved to be no student's, and any doubt about that.
+    within: tuple[str, ...] = ()
+    doubt: str = ""
 
     @property
     def is_file(self) -> bool:

@@ -1,6 +1,7 @@
 """No system: a folder or a zip for each student, or files named after them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -15,9 +16,10 @@ _ENDINGS = re.compile(r"(\.ipynb)?( ?\(\d+\))?\.[A-Za-z]\w{0,4}$|\.ipynb$", re.I
 _COPY = re.compile(r"( ?\(\d+\)|-Copy\d+|( -)? [Cc]opy( \d+)?|-checkpoint)+$")
 # Words that name a version or a part of the work, and never a person.
 _IMPERSONAL = re.compile(
-    r"(final|draft|old|new|copy|backup|latest|first|second|version|attempt|try|fixed|updated|untitled|sheet"
-    r"|homework|hw|assignment|exercises?|notebooks?|solutions?|answers?|submission|work|course|descent|proof"
-    r"|ipynb|checkpoints?|my|of|v|\d{1,2}|[\W_])*",
+    r"(final|draft|old|new|copy|backup|latest|first|second|version|attempt|try|fixed|updated|untitled|sheet|code"
+    r"|homework|hw|assignment|exercises?|notebooks?|solutions?|answers?|submissions?|submitted|work|course|descent"
+    r"|proofs?|written|scan|photo|page|image|img|part|main|master|late|downloads?|all|ipynb|checkpoints?|my|of|v"
+    r"|(week|section|group|class|lab|batch)([\W_][a-z]\b)?|(?<!\d)\d{1,2}(?!\d)|[\W_])*",
     re.IGNORECASE,
 )
 
@@ -36,17 +38,47 @@ def claims(tops: Tops, homework: Homework) -> Claims:
     for top, found in sheets.items():
         if not found or (re.sub(r"\d+", "", names[top]), found[0]) not in shapes:
             names[top] = _owner(names[top], found, homework)
-    owners = sorted({names[top] for top in tops if sheets.get(top, True)}, key=len, reverse=True)
+    # A scan or a module goes to the owner of a notebook whose name has the same personal words.
+    words = {top: _personal_words(name, homework) for top, name in names.items()}
+    owners: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    for top in (top for top in tops if sheets.get(top, True)):
+        owners[tuple(map(str.casefold, words[top]))].add(names[top])
+    for top in (top for top in sheets if not sheets[top] and words[top]):
+        alike = owners.get(tuple(map(str.casefold, words[top])), set())
+        names[top] = min(alike) if len(alike) == 1 else names[top]
+    sharers: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    for top in (top for top in tops if words[top]):
+        sharers[words[top]].add(names[top])
+    strays = [top for top in sheets if not sheets[top] and tuple(map(str.casefold, words[top])) not in owners]
     made: Claims = {}
     for top, name in names.items():
-        note = ""
-        if top in sheets and not sheets[top]:
-            name = next((owner for owner in owners if re.match(rf"{re.escape(owner)}($|[\W_])", name)), name)
-        if top in sheets and is_impersonal(name, homework) and not name.isdecimal():
+        twins = sorted(sharers[words[top]] - {name})
+        near = [
+            each for each in strays if top not in strays and words[top] and _within(words[top], words[each])
+        ]
+        note = f"{' and '.join(map(repr, twins + near))} may be this student's too" if twins or near else ""
+        if is_impersonal(name, homework) and not re.search(r"^\d+$|group", name, re.IGNORECASE):
             # Files that were saved from several e-mails differ by a copy's number alone.
-            name, note = _ENDINGS.sub(r"\2", top), "the file's name does not say whose it is"
+            name, note = (
+                _ENDINGS.sub(r"\2", top) if top in sheets else top,
+                "the name does not say whose this is",
+            )
         made[top] = [Claim(name=name, key=name, own_name=top if top in sheets else "", note=note)]
     return made
+
+
+def _personal_words(name: str, homework: Homework) -> tuple[str, ...]:
+    """A number right after the name is part of it, as in `student_7`."""
+    words = re.findall(r"[^\W_]+", _COPY.sub("", name))
+    return tuple(
+        word
+        for before, word in zip(["", *words], words)
+        if not is_impersonal(word, homework) or (word.isdecimal() and not is_impersonal(before, homework))
+    )
+
+
+def _within(some: tuple[str, ...], words: tuple[str, ...]) -> bool:
+    return set(map(str.casefold, some)) <= set(map(str.casefold, words))
 
 
 def sheets_of(entries: Iterable[Handed], homework: Homework) -> list[str]:
