@@ -15,7 +15,8 @@ assert sweep_shown() == {count}, "an explorer in the committed notebook was not 
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report(collector):
     report = yield
-    if isinstance(collector, IPyNbFile) and report.passed:
+    # With --lf, pytest may pass over a notebook without reading it.
+    if isinstance(collector, IPyNbFile) and report.passed and hasattr(collector, "nb"):
         outputs = [output for cell in collector.nb.cells for output in cell.get("outputs", [])]
         count = sum("descent-still" in output.get("data", {}).get("text/html", "") for output in outputs)
         if count:
