@@ -61,6 +61,11 @@ class Dossier:
     #: Whether a better reading of the pile has given all of this work to others.
     dissolved: bool = False
 
+    @property
+    def known_as(self) -> str:
+        """Format 1 kept no key."""
+        return self.key or self.name
+
     def copy_of(self, file: Kept, homework: Homework) -> Path:
         return homework.root / ".descent" / self.id / "files" / file.digest
 

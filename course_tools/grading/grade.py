@@ -55,7 +55,7 @@ def grade(request: Request) -> None:
         entries = [
             entry for entry in entries if request.submissions.resolve().joinpath(*entry.parts) not in ours
         ]
-        known = {dossier.key or dossier.name for dossier in dossiers.values() if not dossier.dissolved}
+        known = {dossier.known_as for dossier in dossiers.values() if not dossier.dissolved}
         pile = read_pile(entries, request.submissions, homework, request.layout, known)
         students = enrol(pile.students, dossiers)
         dossiers = {name: dossier for name, dossier in dossiers.items() if not dossier.dissolved}

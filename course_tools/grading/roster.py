@@ -161,12 +161,12 @@ def match(dossiers: Iterable[Dossier], roster: Roster | None) -> Matching:
         )
         strangers = {person for person in found if _has_another_id(person, dossier)}
         for person in found:
-            matching.perhaps.setdefault(person, []).append(dossier.key or dossier.name)
+            matching.perhaps.setdefault(person, []).append(dossier.known_as)
         if len(found - strangers) == 1:
             claimed[(found - strangers).pop()].append(dossier)
         elif found == strangers != set():
             doubt = f"has the name of {min(each.name for each in found)} on the roster, but another id"
-            matching.doubts[dossier.id] = dossier.key or dossier.name, doubt
+            matching.doubts[dossier.id] = dossier.known_as, doubt
         else:
             names = " and ".join(
                 f"{p.name} ({p.id or f'row {p.row + 1}'})" for p in sorted(found, key=lambda p: p.row)
@@ -176,14 +176,14 @@ def match(dossiers: Iterable[Dossier], roster: Roster | None) -> Matching:
                 if found
                 else "matches nobody on the roster"
             )
-            matching.doubts[dossier.id] = dossier.key or dossier.name, doubt
+            matching.doubts[dossier.id] = dossier.known_as, doubt
     for person, theirs in claimed.items():
         for dossier in theirs:
             if len(theirs) == 1:
                 matching.people[dossier.id] = person
             else:
                 doubt = f"is one of {len(theirs)} submissions that match {person.name} on the roster"
-                matching.doubts[dossier.id] = dossier.key or dossier.name, doubt
+                matching.doubts[dossier.id] = dossier.known_as, doubt
     matched = set(matching.people.values())
     matching.absent = [person for person in roster.people if person not in matched]
     return matching
